@@ -1,0 +1,298 @@
+//! Real constants: exact while they are rationals of modest size, and always enclosed.
+
+use super::{Binary, Grade, Interval, Unary};
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::{Signed, ToPrimitive, Zero};
+use std::borrow::Cow;
+use std::cmp::Ordering;
+use std::ops::{Add, Mul, Neg, Sub};
+use std::sync::Arc;
+
+/// Larger fractions are only enclosed, so that no input makes exact arithmetic slow.
+const MAX_BITS: u64 = 4096;
+
+/// `==` means "known to be the same number": two irrationals are equal only if one is a clone of the other.
+#[derive(Clone, Debug)]
+pub struct Real {
+    range: Interval,
+    /// `None` for a double. Otherwise the fraction, if known; the allocation is the number's identity.
+    beyond_double: Option<Arc<Option<BigRational>>>,
+}
+
+impl Real {
+    pub const ZERO: Self = Self::double(0.0);
+    pub const ONE: Self = Self::double(1.0);
+
+    /// `x` must be finite.
+    pub const fn double(x: f64) -> Self {
+        Self { range: Interval::point(x), beyond_double: None }
+    }
+
+    /// A number of which only an enclosure is known. `range` must not be empty.
+    pub fn within(range: Interval) -> Self {
+        Self { range, beyond_double: (!range.is_point()).then(|| Arc::new(None)) }
+    }
+
+    pub fn fraction(value: BigRational) -> Self {
+        let range = enclose(&value);
+        if range.is_point() || value.numer().bits() + value.denom().bits() > MAX_BITS {
+            return Self::within(range);
+        }
+        Self { range, beyond_double: Some(Arc::new(Some(value))) }
+    }
+
+    /// The exact value of a literal such as `12`, `.5` or `1.5e-4`.
+    pub fn decimal(text: &str) -> Option<Self> {
+        let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        if !mantissa.bytes().all(|byte| byte.is_ascii_digit() || b"+-.".contains(&byte)) {
+            return None;
+        }
+        let nearest: f64 = text.parse().ok()?;
+        let (whole, decimals) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+        if text.len() == whole.len() && whole.len() <= 15 {
+            return Some(Self::double(nearest));
+        }
+        match exponent.parse::<i16>() {
+            Ok(exponent @ -999..=999) if mantissa.len() < 999 => {
+                let digits: BigInt = format!("{whole}{decimals}").parse().ok()?;
+                let shift = i32::from(exponent) - decimals.len() as i32;
+                let scale = BigInt::from(10).pow(shift.unsigned_abs());
+                Some(Self::fraction(if shift < 0 {
+                    BigRational::new(digits, scale)
+                } else {
+                    (digits * scale).into()
+                }))
+            }
+            _ => Some(Self::within(Interval::new(nearest.next_down(), nearest.next_up()))),
+        }
+    }
+
+    /// The tightest known enclosure.
+    pub fn range(&self) -> Interval {
+        self.range
+    }
+
+    /// The nearest double, or one beside it.
+    pub fn approx(&self) -> f64 {
+        match self.beyond_double.as_deref() {
+            Some(Some(exact)) => self.range.clamp(exact.to_f64().unwrap_or(0.0)).clamp(f64::MIN, f64::MAX),
+            _ => self.range.mid(),
+        }
+    }
+
+    pub fn is(&self, x: f64) -> bool {
+        self.range == Interval::point(x)
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.beyond_double.as_deref().is_none_or(Option::is_some)
+    }
+
+    /// The value, if it is a whole number that a double holds exactly.
+    pub fn as_integer(&self) -> Option<i64> {
+        let x = self.range.lo;
+        (self.range.is_point() && x.fract() == 0.0 && x.abs() < 9e18).then_some(x as i64)
+    }
+
+    fn exact(&self) -> Option<Cow<'_, BigRational>> {
+        match self.beyond_double.as_deref() {
+            None => BigRational::from_float(self.range.lo).map(Cow::Owned),
+            Some(exact) => exact.as_ref().map(Cow::Borrowed),
+        }
+    }
+
+    /// `None` if the enclosures cannot tell.
+    pub fn compare(&self, other: &Self) -> Option<Ordering> {
+        if self.range.hi < other.range.lo {
+            Some(Ordering::Less)
+        } else if self.range.lo > other.range.hi {
+            Some(Ordering::Greater)
+        } else if self == other {
+            Some(Ordering::Equal)
+        } else {
+            Some(self.exact()?.cmp(&other.exact()?))
+        }
+    }
+
+    fn combine(
+        &self,
+        rhs: &Self,
+        range: Interval,
+        exactly: fn(&BigRational, &BigRational) -> BigRational,
+    ) -> Self {
+        if !range.is_point()
+            && let (Some(a), Some(b)) = (self.exact(), rhs.exact())
+        {
+            return Self::fraction(exactly(&a, &b));
+        }
+        Self::within(range)
+    }
+
+    /// `None` unless the function is proved to be defined here.
+    pub fn unary(&self, op: Unary) -> Option<Self> {
+        let range = op.range(self.range);
+        let defined = op.grade(self.range) > Grade::Partial;
+        if defined && range.is_point() {
+            return Some(Self::double(range.lo));
+        }
+        match self.exact().and_then(|x| exact_unary(op, &x)) {
+            Some(exact) => Some(Self::fraction(exact)),
+            None => defined.then(|| Self::within(range)),
+        }
+    }
+
+    /// `None` unless the function is proved to be defined here.
+    pub fn binary(&self, op: Binary, rhs: &Self) -> Option<Self> {
+        let range = op.range(self.range, rhs.range);
+        match (op, rhs.as_integer()) {
+            (Binary::Mul, _) => Some(self * rhs),
+            (Binary::Div, _) => {
+                rhs.compare(&Self::ZERO).filter(|order| order.is_ne())?;
+                Some(self.combine(rhs, range, |a, b| a / b))
+            }
+            (Binary::Min | Binary::Max, _) => Some(match self.compare(rhs) {
+                Some(order) if order.is_lt() == (op == Binary::Min) => self.clone(),
+                Some(_) => rhs.clone(),
+                None => Self::within(range),
+            }),
+            (Binary::Pow, Some(n)) if n.abs() < 1 << 30 => self.unary(Unary::PowInt(n as i32)),
+            (Binary::Pow, _) if rhs.is(0.5) => self.unary(Unary::Sqrt),
+            (Binary::Pow, _) => {
+                (op.grade(self.range, rhs.range) > Grade::Partial).then(|| Self::within(range))
+            }
+        }
+    }
+}
+
+fn exact_unary(op: Unary, x: &BigRational) -> Option<BigRational> {
+    let bits = x.numer().bits() + x.denom().bits();
+    match op {
+        Unary::Abs => Some(x.abs()),
+        Unary::Floor => Some(x.floor()),
+        Unary::Ceil => Some(x.ceil()),
+        Unary::Step => Some(BigInt::from(u8::from(x.is_positive())).into()),
+        Unary::PowInt(n) if bits * u64::from(n.unsigned_abs()) <= MAX_BITS && (n >= 0 || !x.is_zero()) => {
+            Some(x.pow(n))
+        }
+        Unary::Sqrt if !x.is_negative() => {
+            Some(BigRational::new_raw(x.numer().sqrt(), x.denom().sqrt())).filter(|root| root * root == *x)
+        }
+        _ => None,
+    }
+}
+
+/// The doubles on either side of `value`, found by exact comparison.
+fn enclose(value: &BigRational) -> Interval {
+    let side_of = |x: f64| match BigRational::from_float(x) {
+        Some(x) => (x.numer() * value.denom()).cmp(&(value.numer() * x.denom())),
+        None => x.total_cmp(&0.0),
+    };
+    let nearest = value.to_f64().unwrap_or(0.0);
+    let side = side_of(nearest);
+    let step = if side.is_lt() { f64::next_up } else { f64::next_down };
+    let mut other = nearest;
+    if side.is_ne() {
+        other = step(other);
+        while side_of(other) == side {
+            other = step(other);
+        }
+    }
+    Interval::new(nearest.min(other), nearest.max(other))
+}
+
+impl PartialEq for Real {
+    fn eq(&self, other: &Self) -> bool {
+        match (&self.beyond_double, &other.beyond_double) {
+            _ if self.range != other.range => false,
+            (Some(a), Some(b)) => Arc::ptr_eq(a, b) || (a.is_some() && a == b),
+            _ => true,
+        }
+    }
+}
+
+impl Eq for Real {}
+
+impl std::hash::Hash for Real {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.range.hash(state);
+    }
+}
+
+impl Neg for &Real {
+    type Output = Real;
+    fn neg(self) -> Real {
+        let negated = |exact: &Option<BigRational>| Arc::new(exact.as_ref().map(Neg::neg));
+        Real { range: -self.range, beyond_double: self.beyond_double.as_deref().map(negated) }
+    }
+}
+
+impl Add for &Real {
+    type Output = Real;
+    fn add(self, rhs: Self) -> Real {
+        match (self.is(0.0), rhs.is(0.0)) {
+            (true, _) => rhs.clone(),
+            (_, true) => self.clone(),
+            _ => self.combine(rhs, self.range + rhs.range, |a, b| a + b),
+        }
+    }
+}
+
+impl Sub for &Real {
+    type Output = Real;
+    fn sub(self, rhs: Self) -> Real {
+        if self == rhs { Real::ZERO } else { self + &-rhs }
+    }
+}
+
+impl Mul for &Real {
+    type Output = Real;
+    fn mul(self, rhs: Self) -> Real {
+        match (self, rhs) {
+            (unit, other) | (other, unit) if unit.is(1.0) => other.clone(),
+            (unit, other) | (other, unit) if unit.is(-1.0) => -other,
+            _ => self.combine(rhs, self.range * rhs.range, |a, b| a * b),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn number(text: &str) -> Real {
+        Real::decimal(text).unwrap()
+    }
+
+    #[test]
+    fn decimals_are_exact() {
+        assert_eq!(number("0.1").range(), Interval::new(0.1f64.next_down(), 0.1));
+        assert_eq!(&number("1.3") - &number("1.2141"), number("859e-4"));
+        assert!((&number(".1") * &number("10.")).is(1.0));
+        assert_eq!(number("0.01").unary(Unary::Sqrt), Some(number("0.1")));
+        assert_eq!(number("9007199254740993").range().width(), 2.0);
+    }
+
+    #[test]
+    fn extreme_literals_are_enclosed() {
+        assert_eq!(number("1e400").range(), Interval::at_least(f64::MAX));
+        assert_eq!(number("1e-400").compare(&Real::ZERO), Some(Ordering::Greater));
+        assert!(number("1e-99999999999").range().contains(0.0));
+        assert!(["inf", "nan", "", "1e", "1.2.3"].iter().all(|text| Real::decimal(text).is_none()));
+    }
+
+    #[test]
+    fn undefined_values_do_not_fold() {
+        assert!(Real::ZERO.unary(Unary::Log).is_none());
+        assert!(Real::ONE.binary(Binary::Div, &Real::ZERO).is_none());
+        assert!(number("-8").binary(Binary::Pow, &number("0.3")).is_none());
+        assert!(Real::ZERO.binary(Binary::Pow, &Real::ZERO).unwrap().is(1.0));
+    }
+
+    #[test]
+    fn irrationals_with_one_enclosure_are_not_taken_for_equal() {
+        let (a, b) = (Real::within(Interval::PI), Real::within(Interval::PI));
+        assert_eq!(a.compare(&b), None);
+        assert!((&a - &a.clone()).is(0.0));
+    }
+}

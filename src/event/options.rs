@@ -1,0 +1,70 @@
+//! The settings of a solve.
+
+use serde::{Deserialize, Serialize};
+
+/// The settings of a solve. Start from the default and set what differs.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Stop when the gap is at most this share of the optimum. `None` is the method's own default.
+    pub gap: Option<f64>,
+    /// Stop when the gap is at most this. `None` is the method's own default.
+    pub abs_gap: Option<f64>,
+    /// In seconds.
+    pub time_limit: Option<f64>,
+    pub node_limit: Option<u64>,
+    /// In megabytes. `None` is half of the machine's memory.
+    pub memory_limit: Option<u64>,
+    /// `None` is all cores. With 1, a run is exactly repeatable.
+    pub threads: Option<usize>,
+    /// Gives unbounded variables the range from minus this to this.
+    pub assume_bounds: Option<f64>,
+    pub method: Method,
+    pub bounding: Bounding,
+    pub select: Select,
+    /// Lists every global optimum, or every solution of a system.
+    pub all: bool,
+    /// Names of techniques to switch off, for comparison.
+    pub without: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Method {
+    /// The best method whose assumptions are proved
+    #[default]
+    Auto,
+    /// Spatial branch and bound
+    Branch,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Bounding {
+    /// Every technique, each while it pays
+    #[default]
+    Auto,
+    /// Interval arithmetic alone
+    Natural,
+    /// The first-order Taylor form at its optimal centre
+    Taylor1,
+    /// The second-order Taylor form
+    Taylor2,
+    /// Mentzer's linear envelopes
+    Lpform,
+    /// Cuts from McCormick subgradients, in the original variables
+    Mccormick,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Select {
+    /// The node with the best bound, with dives
+    #[default]
+    Best,
+    /// The deepest node
+    Depth,
+    /// The shallowest node
+    Breadth,
+}

@@ -1,0 +1,112 @@
+//! The result of a solve.
+
+use crate::arith::Interval;
+use crate::model::Sense;
+use serde::{Deserialize, Serialize};
+
+/// `lower <= the true optimum <= upper` holds in real arithmetic, whatever the status.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Report {
+    pub status: Status,
+    /// `None` if there is no objective.
+    pub sense: Option<Sense>,
+    /// `None` where no bound is proved.
+    pub lower: Option<f64>,
+    pub upper: Option<f64>,
+    /// The objective at the best point.
+    pub objective: Option<f64>,
+    /// The best point: each variable's name and value, in the model's order.
+    pub point: Option<Vec<(String, f64)>>,
+    /// The most by which the point, taken as doubles, breaks a constraint.
+    pub violation: Option<f64>,
+    /// Each constraint's multiplier at the best point, in the model's order, or nothing. Not proved.
+    pub duals: Vec<f64>,
+    pub nodes: u64,
+    pub seconds: f64,
+    /// Why the status is `Unproved`, `Limit` or `Stalled`.
+    pub reason: Option<String>,
+    /// For an infeasible problem, a small set of constraints that suffices.
+    pub conflict: Vec<String>,
+    /// The variables that `assume_bounds` narrowed.
+    pub assumed: Vec<String>,
+    /// With `all`, every global optimum or solution.
+    pub solutions: Option<Vec<Solution>>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// Both bounds are proved and within the gap.
+    Optimal,
+    /// No feasible point exists.
+    Infeasible,
+    /// There is no objective, and a solution is proved to exist beside the point.
+    Feasible,
+    /// Feasible points with an objective beyond any bound are proved to exist.
+    Unbounded,
+    /// The proved bound is within the gap of the point's objective, but the point is not proved feasible.
+    Unproved,
+    /// A limit or the user stopped the search.
+    #[default]
+    Limit,
+    /// The gap cannot be closed.
+    Stalled,
+}
+
+impl Status {
+    /// The name in reports.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Optimal => "optimal",
+            Self::Infeasible => "infeasible",
+            Self::Feasible => "feasible",
+            Self::Unbounded => "unbounded",
+            Self::Unproved => "unproved",
+            Self::Limit => "limit",
+            Self::Stalled => "stalled",
+        }
+    }
+
+    /// Whether the question is settled with proof.
+    pub fn is_proved(self) -> bool {
+        matches!(self, Self::Optimal | Self::Infeasible | Self::Feasible | Self::Unbounded)
+    }
+}
+
+/// A box around one solution or global optimum.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Solution {
+    /// Each variable's name, least value and greatest value.
+    pub ranges: Vec<(String, f64, f64)>,
+    /// The box is proved to hold a solution; with an objective, a feasible point within the gap.
+    pub proved: bool,
+    /// The box is proved to hold no other.
+    pub unique: bool,
+}
+
+/// How a point is known to be feasible, or why it is not.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Proof {
+    /// Every constraint holds at the point itself, by interval arithmetic.
+    Direct,
+    /// Every constraint holds at a rational point beside it, by exact arithmetic.
+    Exact,
+    /// Miranda's theorem puts a feasible point in this box.
+    Miranda { region: Vec<Interval>, faces: Vec<Face> },
+    /// Not proved; the sentence names the test that failed.
+    Failed(String),
+}
+
+/// One equation, after preconditioning, on the two faces of a box that are opposite in one variable.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Face {
+    pub constraint: u32,
+    pub variable: u32,
+    /// The equation's range on the lower and the upper face: they have opposite signs.
+    pub lower: Interval,
+    pub upper: Interval,
+}

@@ -1,0 +1,145 @@
+//! A problem as its author stated it: variables, constraints and an objective over one shared graph.
+
+mod derivative;
+mod graph;
+mod render;
+mod tape;
+
+pub use derivative::Hessian;
+pub use graph::{Expr, ExprId, Graph, Sum};
+pub use tape::{Slot, Step, Tape};
+
+use crate::arith::{Interval, Real};
+use serde::{Deserialize, Serialize};
+use std::cmp::Ordering;
+
+/// A place in the problem's text. The default, line 0, means that there is none.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Span {
+    /// Byte offsets.
+    pub start: u32,
+    pub end: u32,
+    /// The line of `start`, from 1.
+    pub line: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Sense {
+    Min,
+    Max,
+}
+
+/// Exact limits on a value; `None` is no limit.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Limits {
+    pub lower: Option<Real>,
+    pub upper: Option<Real>,
+}
+
+impl Limits {
+    pub fn equal_to(value: Real) -> Self {
+        Self { lower: Some(value.clone()), upper: Some(value) }
+    }
+
+    pub fn at_most(upper: Real) -> Self {
+        Self { lower: None, upper: Some(upper) }
+    }
+
+    pub fn at_least(lower: Real) -> Self {
+        Self { lower: Some(lower), upper: None }
+    }
+
+    /// The doubles next to each limit.
+    fn ends(&self) -> (Interval, Interval) {
+        let end =
+            |limit: &Option<Real>, missing: f64| limit.as_ref().map_or(Interval::point(missing), Real::range);
+        (end(&self.lower, f64::NEG_INFINITY), end(&self.upper, f64::INFINITY))
+    }
+
+    /// Holds every allowed value: the range to search.
+    pub fn outer(&self) -> Interval {
+        if self.order() == Some(Ordering::Greater) {
+            return Interval::EMPTY;
+        }
+        let (lower, upper) = self.ends();
+        Interval::new(lower.lo, upper.hi)
+    }
+
+    /// Holds allowed values only: the range to accept points from. Empty for `= 0.1`.
+    pub fn inner(&self) -> Interval {
+        let (lower, upper) = self.ends();
+        Interval::new(lower.hi, upper.lo)
+    }
+
+    fn order(&self) -> Option<Ordering> {
+        self.lower.as_ref()?.compare(self.upper.as_ref()?)
+    }
+
+    /// The one allowed value, if the limits are known to meet.
+    pub fn fixed(&self) -> Option<&Real> {
+        self.lower.as_ref().filter(|_| self.order() == Some(Ordering::Equal))
+    }
+
+    /// Whether `value` is proved to be allowed.
+    pub fn admit(&self, value: &Real) -> bool {
+        self.lower.as_ref().is_none_or(|lower| value.compare(lower).is_some_and(Ordering::is_ge))
+            && self.upper.as_ref().is_none_or(|upper| value.compare(upper).is_some_and(Ordering::is_le))
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Variable {
+    pub name: String,
+    pub limits: Limits,
+    pub integer: bool,
+    pub start: Option<f64>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Constraint {
+    pub name: String,
+    pub body: ExprId,
+    pub limits: Limits,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Objective {
+    pub name: String,
+    pub sense: Sense,
+    pub body: ExprId,
+    pub span: Span,
+}
+
+/// Variables and constraints are known everywhere by their position here.
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    pub name: String,
+    pub graph: Graph,
+    pub variables: Vec<Variable>,
+    pub constraints: Vec<Constraint>,
+    /// `None` asks for a solution of the constraints.
+    pub objective: Option<Objective>,
+    /// Defined variables, by name.
+    pub definitions: Vec<(String, ExprId)>,
+}
+
+impl Model {
+    /// Adds a variable and returns the expression that stands for it.
+    pub fn add_variable(&mut self, variable: Variable) -> ExprId {
+        self.variables.push(variable);
+        self.graph.variable(self.variables.len() - 1)
+    }
+
+    /// The declared box, rounded outward.
+    pub fn declared_box(&self) -> Vec<Interval> {
+        self.variables.iter().map(|variable| variable.limits.outer()).collect()
+    }
+
+    pub fn sense(&self) -> Option<Sense> {
+        self.objective.as_ref().map(|objective| objective.sense)
+    }
+}

@@ -1,0 +1,146 @@
+//! A graph flattened for evaluation.
+
+use super::{Expr, ExprId, Graph};
+use crate::arith::{Binary, Interval, Number, Unary};
+
+/// A position on a tape. The variables come first, in order.
+pub type Slot = u32;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Step {
+    Var,
+    /// A constant plus the terms in a stretch of [`Tape::terms`], which may be empty.
+    Sum(Interval, Terms),
+    Unary(Unary, Slot),
+    Binary(Binary, Slot, Slot),
+    If {
+        flag: Slot,
+        on: Slot,
+        off: Slot,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Terms {
+    start: u32,
+    end: u32,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Tape {
+    steps: Vec<Step>,
+    terms: Vec<(Interval, Slot)>,
+    variables: usize,
+    /// The slot of each root, in the order given.
+    pub outputs: Vec<Slot>,
+    /// The expression in each slot; `None` for a variable that no root uses.
+    pub origins: Vec<Option<ExprId>>,
+}
+
+impl Tape {
+    /// Flattens what `roots` need, in a model with this many `variables`.
+    pub fn new(graph: &Graph, variables: usize, roots: &[ExprId]) -> Self {
+        let mut tape = Self {
+            steps: vec![Step::Var; variables],
+            origins: vec![None; variables],
+            variables,
+            ..Self::default()
+        };
+        let used = graph.reachable(roots.iter().copied());
+        let mut slots: Vec<Slot> = vec![0; graph.len()];
+        for id in graph.ids().filter(|id| used[id.index()]) {
+            let slot = |operand: ExprId| slots[operand.index()];
+            let step = match graph[id] {
+                Expr::Var(index) => {
+                    slots[id.index()] = index as Slot;
+                    tape.origins[index] = Some(id);
+                    continue;
+                }
+                Expr::Const(ref value) => Step::Sum(value.range(), Terms { start: 0, end: 0 }),
+                Expr::Sum(ref sum) => {
+                    let start = tape.terms.len() as u32;
+                    tape.terms.extend(sum.terms.iter().map(|(weight, term)| (weight.range(), slot(*term))));
+                    Step::Sum(sum.constant.range(), Terms { start, end: tape.terms.len() as u32 })
+                }
+                Expr::Unary(op, a) => Step::Unary(op, slot(a)),
+                Expr::Binary(op, a, b) => match graph.as_constant(b).map(|exponent| exponent.range()) {
+                    Some(p) if op == Binary::Pow && p.integers().is_empty() => {
+                        Step::Unary(Unary::Pow(p), slot(a))
+                    }
+                    _ => Step::Binary(op, slot(a), slot(b)),
+                },
+                Expr::If { flag, on, off } => Step::If { flag: slot(flag), on: slot(on), off: slot(off) },
+            };
+            slots[id.index()] = tape.steps.len() as Slot;
+            tape.steps.push(step);
+            tape.origins.push(Some(id));
+        }
+        tape.outputs = roots.iter().map(|root| slots[root.index()]).collect();
+        tape
+    }
+
+    pub fn steps(&self) -> &[Step] {
+        &self.steps
+    }
+
+    /// The number of slots.
+    pub fn len(&self) -> usize {
+        self.steps.len()
+    }
+
+    pub fn variables(&self) -> usize {
+        self.variables
+    }
+
+    /// The weights and slots of a sum.
+    #[inline]
+    pub fn terms(&self, terms: Terms) -> &[(Interval, Slot)] {
+        &self.terms[terms.start as usize..terms.end as usize]
+    }
+
+    pub fn operands(&self, slot: usize) -> impl Iterator<Item = usize> + '_ {
+        let (terms, fixed): (&[(Interval, Slot)], _) = match self.steps[slot] {
+            Step::Var => (&[], [None; 3]),
+            Step::Sum(_, terms) => (self.terms(terms), [None; 3]),
+            Step::Unary(_, a) => (&[], [Some(a), None, None]),
+            Step::Binary(_, a, b) => (&[], [Some(a), Some(b), None]),
+            Step::If { flag, on, off } => (&[], [Some(flag), Some(on), Some(off)]),
+        };
+        terms.iter().map(|term| term.1).chain(fixed.into_iter().flatten()).map(|slot| slot as usize)
+    }
+
+    /// The value of one slot from those of its operands.
+    #[inline]
+    pub fn apply<N: Number>(&self, slot: usize, slots: &[N]) -> N {
+        match self.steps[slot] {
+            Step::Var => slots[slot].clone(),
+            Step::Sum(constant, terms) => {
+                self.terms(terms).iter().fold(N::constant(constant), |sum, &(weight, term)| {
+                    sum.add_scaled(weight, &slots[term as usize])
+                })
+            }
+            Step::Unary(op, a) => slots[a as usize].unary(op),
+            Step::Binary(op, a, b) => slots[a as usize].binary(op, &slots[b as usize]),
+            Step::If { flag, on, off } => {
+                slots[flag as usize].select(&slots[on as usize], &slots[off as usize])
+            }
+        }
+    }
+
+    /// Leaves the value of step `i` in `slots[i]`, where a backward pass can read it.
+    pub fn eval<N: Number>(&self, variables: impl IntoIterator<Item = N>, slots: &mut Vec<N>) {
+        slots.clear();
+        slots.extend(variables.into_iter().take(self.variables));
+        for slot in self.variables..self.steps.len() {
+            let value = self.apply(slot, slots);
+            slots.push(value);
+        }
+    }
+
+    /// The value of each root. It allocates, so it is not for inner loops.
+    pub fn values<N: Number>(&self, variables: impl IntoIterator<Item = N>) -> Vec<N> {
+        let mut slots = Vec::with_capacity(self.len());
+        self.eval(variables, &mut slots);
+        self.outputs.iter().map(|&slot| slots[slot as usize].clone()).collect()
+    }
+}
