@@ -2,6 +2,14 @@
 #![allow(dead_code, unused_imports)]
 
 mod arith;
+mod cli;
 mod event;
+mod examples;
 mod model;
+mod parse;
 mod search;
+mod solver;
+mod text;
+
+#[doc(hidden)]
+pub use cli::main as run_command_line;

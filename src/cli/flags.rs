@@ -1,0 +1,124 @@
+//! The flags that several commands share.
+
+use crate::event::{Bounding, Method, Options, Select};
+use crate::parse::{self, Error, Problem, Source};
+use crate::{examples, text};
+use std::path::{Path, PathBuf};
+
+/// Which problem to read.
+#[derive(clap::Args, Clone, Debug, Default)]
+pub struct Input {
+    /// A .mod or .nl file, the name of an example, or - for standard input
+    pub file: Option<PathBuf>,
+    /// Read data from this file too; may be repeated
+    #[arg(long, value_name = "FILE.dat")]
+    pub data: Vec<PathBuf>,
+    /// Override a scalar param; may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    pub set: Vec<(String, String)>,
+}
+
+impl Input {
+    pub fn load(&self) -> Result<Problem, Error> {
+        let missing =
+            || Error::plain("name a problem file, or one of the problems that `boxwood examples` lists");
+        let mut source = source(self.file.as_deref().ok_or_else(missing)?)?;
+        self.data.iter().try_for_each(|path| source.add_data(path))?;
+        source.overrides.clone_from(&self.set);
+        parse::parse(source)
+    }
+}
+
+fn source(path: &Path) -> Result<Source, Error> {
+    let name = path.to_string_lossy();
+    if name == "-" {
+        let bytes = text::read_bytes(std::io::stdin().lock());
+        let bytes = bytes.map_err(|why| Error::plain(format!("cannot read standard input: {why}")))?;
+        let mut source = Source::from_bytes("stdin", bytes);
+        source.attachments.folder = Some(PathBuf::new());
+        return Ok(source);
+    }
+    match examples::find(&name) {
+        Some(example) if !path.is_file() => Ok(example.source()),
+        _ => Source::read(path),
+    }
+}
+
+/// How to solve. A flag that is not given leaves its option as it is.
+#[derive(clap::Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Search")]
+pub struct Flags {
+    /// Stop at this relative gap [default: 1e-6, or 1e-4 for nested problems]
+    #[arg(long, value_name = "G", value_parser = not_negative, allow_negative_numbers = true)]
+    gap: Option<f64>,
+    /// Stop at this absolute gap [default: 1e-6, or 1e-4 for nested problems]
+    #[arg(long, value_name = "G", value_parser = not_negative, allow_negative_numbers = true)]
+    abs_gap: Option<f64>,
+    /// Stop after this many seconds
+    #[arg(long, value_name = "S", value_parser = not_negative, allow_negative_numbers = true)]
+    time_limit: Option<f64>,
+    /// Stop after this many nodes
+    #[arg(long, value_name = "N")]
+    node_limit: Option<u64>,
+    /// Stop at this many megabytes [default: half of the memory]
+    #[arg(long, value_name = "MB")]
+    memory_limit: Option<u64>,
+    /// Use this many threads; with 1, a run is exactly repeatable [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Give unbounded variables the range [-R, R]; every claim is then about that narrower problem
+    #[arg(long, value_name = "R", value_parser = not_negative, allow_negative_numbers = true)]
+    assume_bounds: Option<f64>,
+    /// The algorithm [default: auto]
+    #[arg(long)]
+    method: Option<Method>,
+    /// Use one bound alone, for comparison [default: auto]
+    #[arg(long)]
+    bounding: Option<Bounding>,
+    /// The order of the nodes [default: best]
+    #[arg(long)]
+    select: Option<Select>,
+    /// List every global optimum, or every solution of a system
+    #[arg(long)]
+    all: bool,
+    /// Switch these techniques off, for comparison
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    without: Vec<String>,
+}
+
+impl Flags {
+    pub fn options(&self) -> Options {
+        self.over(Options::default())
+    }
+
+    /// `base`, changed by the flags that were given.
+    pub fn over(&self, base: Options) -> Options {
+        Options {
+            gap: self.gap.or(base.gap),
+            abs_gap: self.abs_gap.or(base.abs_gap),
+            time_limit: self.time_limit.or(base.time_limit),
+            node_limit: self.node_limit.or(base.node_limit),
+            memory_limit: self.memory_limit.or(base.memory_limit),
+            threads: self.threads.map(usize::from).or(base.threads),
+            assume_bounds: self.assume_bounds.or(base.assume_bounds),
+            method: self.method.unwrap_or(base.method),
+            bounding: self.bounding.unwrap_or(base.bounding),
+            select: self.select.unwrap_or(base.select),
+            all: self.all || base.all,
+            without: [&base.without[..], &self.without].concat(),
+        }
+    }
+}
+
+fn not_negative(text: &str) -> Result<f64, &'static str> {
+    match text.trim().parse::<f64>() {
+        Ok(value) if value.is_finite() && value >= 0.0 => Ok(value),
+        _ if text.contains(',') => Err("write a decimal point, not a comma"),
+        _ => Err("expected a number that is not negative"),
+    }
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
+    Ok((name.trim().into(), value.trim().into()))
+}

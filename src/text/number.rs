@@ -1,0 +1,84 @@
+//! Numbers as decimals. A decimal printed for a bound is still a bound.
+
+use crate::arith::Real;
+
+/// The side of the true value on which a printed bound must lie.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Round {
+    Down,
+    Up,
+}
+
+/// A decimal of at most `digits` significant digits (1 to 17) that is proved to lie on the given side of `x`.
+pub fn bound(x: f64, side: Round, digits: usize) -> String {
+    if !x.is_finite() || x == 0.0 {
+        return (x + 0.0).to_string();
+    }
+    let (mut mantissa, exponent) = nearest_decimal(x, digits);
+    let order =
+        Real::decimal(&format!("{mantissa}e{exponent}")).and_then(|near| near.compare(&Real::double(x)));
+    match side {
+        Round::Down if order.is_none_or(|order| order.is_gt()) => mantissa -= 1,
+        Round::Up if order.is_none_or(|order| order.is_lt()) => mantissa += 1,
+        _ => {}
+    }
+    spell(mantissa, exponent)
+}
+
+/// `x` rounded to the nearest decimal of at most `digits` significant digits. Not for bounds.
+pub fn short(x: f64, digits: usize) -> String {
+    if !x.is_finite() || x == 0.0 {
+        return (x + 0.0).to_string();
+    }
+    let (mantissa, exponent) = nearest_decimal(x, digits);
+    spell(mantissa, exponent)
+}
+
+/// `x` is about `mantissa * 10^exponent`.
+fn nearest_decimal(x: f64, digits: usize) -> (i64, i32) {
+    let decimals = digits.clamp(1, 17) - 1;
+    let text = format!("{x:.decimals$e}").replace('.', "");
+    let (mantissa, exponent) = text.split_once('e').unwrap_or_default();
+    (mantissa.parse().unwrap_or(0), exponent.parse().unwrap_or(0) - decimals as i32)
+}
+
+fn spell(mantissa: i64, exponent: i32) -> String {
+    let sign = if mantissa < 0 { "-" } else { "" };
+    let all = mantissa.unsigned_abs().to_string();
+    let digits = all.trim_end_matches('0');
+    let whole = all.len() as i32 + exponent;
+    match usize::try_from(whole) {
+        _ if digits.is_empty() => "0".into(),
+        Ok(whole @ 1..=15) if whole >= digits.len() => format!("{sign}{digits:0<whole$}"),
+        Ok(whole @ 1..=15) => format!("{sign}{}.{}", &digits[..whole], &digits[whole..]),
+        _ if (-3..=0).contains(&whole) => format!("{sign}0.{}{digits}", "0".repeat(-whole as usize)),
+        _ if digits.len() == 1 => format!("{sign}{digits}e{}", whole - 1),
+        _ => format!("{sign}{}.{}e{}", &digits[..1], &digits[1..], whole - 1),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn decimals_are_spelled_plainly() {
+        let spelled = [-400.0, 0.00125, 1.5e-7, 2e20, 12.5, -0.0].map(|x| short(x, 6));
+        assert_eq!(spelled, ["-400", "0.00125", "1.5e-7", "2e20", "12.5", "0"]);
+        assert_eq!(bound(0.1, Round::Down, 17), "0.1");
+        assert_eq!(bound(0.1, Round::Up, 17), "0.10000000000000001");
+        assert_eq!(bound(-399.999_999_9, Round::Up, 6), "-399.999");
+    }
+
+    #[test]
+    fn printed_bounds_enclose_the_value() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..2000 {
+            let (x, digits) = (f64::from_bits(random.u64(..)), random.usize(1..=17));
+            if x.is_finite() {
+                let read = |side| Real::decimal(&bound(x, side, digits)).unwrap().range();
+                assert!(read(Round::Down).hi <= x && x <= read(Round::Up).lo, "{x:e} at {digits}");
+            }
+        }
+    }
+}
