@@ -35,6 +35,8 @@ pub enum Event {
         node: NodeId,
         bound: f64,
     },
+    /// From now on, any part of a box that is proved no better than this bound may be cut away.
+    Cutoff(f64),
     /// A better point.
     Incumbent(Box<Incumbent>),
     Progress(Progress),
@@ -106,7 +108,7 @@ pub type Observer<'a> = &'a mut (dyn FnMut(Event) + Send);
 #[derive(Clone, Debug, Default)]
 pub struct Checkpoint {
     pub open: Vec<OpenNode>,
-    /// The least bound of any node that was discarded by bound or dropped; `None` if there was none.
+    /// The least of every cutoff and of the bounds of the nodes discarded by bound; `None` if there is none.
     pub closed_bound: Option<f64>,
     /// The best proved and unproved points. They are proved afresh.
     pub points: Vec<Vec<f64>>,
