@@ -7,17 +7,21 @@
 //! objective as minimized: for a maximization it is the negated upper bound, and `-inf` is no bound.
 
 mod command;
+mod kept;
 mod node;
 mod options;
 mod report;
+mod sub;
 
 pub use command::{Breakpoint, Command, Control, Setting};
+pub use kept::{Bookmark, Folded};
 pub use node::{
     Branch, Fate, GapTerm, Narrowing, NodeId, NodeRecord, Phase, RowRecord, RowState, SplitRule, Subject,
     Technique,
 };
 pub use options::{Bounding, Method, Options, Select};
 pub use report::{Face, Proof, Report, Solution, Status};
+pub use sub::{Names, Subproblem, Subproblems};
 
 use crate::arith::Interval;
 use serde::{Deserialize, Serialize};
@@ -54,6 +58,15 @@ pub enum Event {
     Steered(Command),
     /// A sentence for the log: what presolve did, or the answer to a command.
     Note(String),
+    Subproblem(Box<Subproblem>),
+    /// An event of the subproblem with this id.
+    Sub(u32, Box<Event>),
+    /// Only in sessions: a closed subtree, summed up to save memory.
+    Folded(Box<Folded>),
+    /// Only in sessions.
+    Bookmark(Bookmark),
+    /// Only in sessions: a stopped solve goes on, with these settings.
+    Continued(Box<Options>),
     Finished(Box<Report>),
 }
 
@@ -116,6 +129,10 @@ pub struct Checkpoint {
     pub next_id: NodeId,
     pub nodes: u64,
     pub seconds: f64,
+    /// The events of a method's own kinds, in order, from which it rebuilds its state.
+    pub history: Vec<Event>,
+    /// Greater than every subproblem id so far.
+    pub next_subproblem: u32,
 }
 
 /// A node that is open or was set aside.
