@@ -9,6 +9,8 @@ mod inverse;
 mod number;
 mod real;
 mod rounding;
+#[cfg(test)]
+mod tests;
 
 pub use dual::Dual;
 pub use function::{Binary, Curvature, Unary};

@@ -2,8 +2,12 @@
 
 mod derivative;
 mod graph;
+#[cfg(test)]
+pub mod random;
 mod render;
 mod tape;
+#[cfg(test)]
+mod tests;
 
 pub use derivative::Hessian;
 pub use graph::{Expr, ExprId, Graph, Sum};
