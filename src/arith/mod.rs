@@ -2,19 +2,25 @@
 
 mod dual;
 mod elementary;
+mod envelope;
 mod function;
 mod graded;
 mod interval;
 mod inverse;
+mod mccormick;
 mod number;
 mod real;
 mod rounding;
+mod slope;
 #[cfg(test)]
 mod tests;
 
 pub use dual::Dual;
+pub use envelope::{Line, product_planes};
 pub use function::{Binary, Curvature, Unary};
 pub use graded::{Grade, Graded};
 pub use interval::Interval;
+pub use mccormick::{Affine, McCormick};
 pub use number::{Number, Scalar};
 pub use real::Real;
+pub use slope::Slope;

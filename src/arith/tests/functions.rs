@@ -14,7 +14,7 @@ fn any_range(rng: &mut Rng) -> Interval {
     if rng.bool() { random::range(rng) } else { random::wild_range(rng) }
 }
 
-fn for_each_unary(check: impl Fn(&mut Rng, Unary, Interval)) {
+pub fn for_each_unary(check: impl Fn(&mut Rng, Unary, Interval)) {
     let fractions = [-1.5, -0.25, 0.25, 1.5, 2.5].map(point).into_iter().chain([point(1.0) / point(3.0)]);
     let more = fractions.map(Unary::Pow).chain([0, 1, 7, 40, -41].map(Unary::PowInt));
     let mut rng = Rng::with_seed(1788);

@@ -2,3 +2,4 @@
 
 mod functions;
 mod itf1788;
+mod relaxations;
