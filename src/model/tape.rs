@@ -144,3 +144,53 @@ impl Tape {
         self.outputs.iter().map(|&slot| slots[slot as usize].clone()).collect()
     }
 }
+
+impl Tape {
+    /// The tape for a region in which some jumps are decided: `level` gives the value of each such slot.
+    /// They become constants, and what `roots` no longer need is left out.
+    pub fn shortened(&self, roots: &[Slot], level: impl Fn(usize) -> Option<f64>) -> Self {
+        let taken = |slot: usize| match self.steps[slot] {
+            Step::If { flag, on, off } => level(flag as usize).map(|flag| if flag == 1.0 { on } else { off }),
+            _ => None,
+        };
+        let mut used = vec![false; self.len()];
+        roots.iter().for_each(|&root| used[root as usize] = true);
+        for slot in (self.variables..self.len()).rev() {
+            match taken(slot) {
+                _ if !used[slot] || level(slot).is_some() => {}
+                Some(branch) => used[branch as usize] = true,
+                None => self.operands(slot).for_each(|operand| used[operand] = true),
+            }
+        }
+        let mut short = Self {
+            steps: vec![Step::Var; self.variables],
+            origins: self.origins[..self.variables].to_vec(),
+            variables: self.variables,
+            ..Self::default()
+        };
+        let mut slots: Vec<Slot> = (0..self.len() as Slot).collect();
+        for slot in (self.variables..self.len()).filter(|&slot| used[slot]) {
+            let new = |operand: Slot| slots[operand as usize];
+            if let Some(branch) = taken(slot) {
+                slots[slot] = new(branch);
+                continue;
+            }
+            let start = short.terms.len() as u32;
+            short.steps.push(match (level(slot), self.steps[slot]) {
+                (Some(level), _) => Step::Sum(Interval::point(level), Terms { start, end: start }),
+                (_, Step::Var) => Step::Var,
+                (_, Step::Sum(constant, terms)) => {
+                    short.terms.extend(self.terms(terms).iter().map(|&(weight, term)| (weight, new(term))));
+                    Step::Sum(constant, Terms { start, end: short.terms.len() as u32 })
+                }
+                (_, Step::Unary(op, a)) => Step::Unary(op, new(a)),
+                (_, Step::Binary(op, a, b)) => Step::Binary(op, new(a), new(b)),
+                (_, Step::If { flag, on, off }) => Step::If { flag: new(flag), on: new(on), off: new(off) },
+            });
+            short.origins.push(self.origins[slot]);
+            slots[slot] = short.steps.len() as Slot - 1;
+        }
+        short.outputs = roots.iter().map(|&root| slots[root as usize]).collect();
+        short
+    }
+}
