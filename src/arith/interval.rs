@@ -8,7 +8,7 @@ const INF: f64 = f64::INFINITY;
 
 /// The reals from `lo` to `hi`. An infinite end means that the side is unbounded.
 /// The empty set has NaN at both ends, so that it passes through arithmetic unaided.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 #[serde(from = "(f64, f64)", into = "(f64, f64)")]
 pub struct Interval {
     pub lo: f64,

@@ -5,12 +5,14 @@ mod graph;
 #[cfg(test)]
 pub mod random;
 mod render;
+mod sparse;
 mod tape;
 #[cfg(test)]
 mod tests;
 
 pub use derivative::Hessian;
 pub use graph::{Expr, ExprId, Graph, Sum};
+pub use sparse::{Gradients, Supports};
 pub use tape::{Slot, Step, Tape};
 
 use crate::arith::{Interval, Real};

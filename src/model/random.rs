@@ -1,6 +1,6 @@
 //! Seeded random expressions, boxes and points for property tests.
 
-use super::{ExprId, Graph, Tape};
+use super::{Constraint, ExprId, Graph, Limits, Model, Objective, Sense, Span, Tape, Variable};
 use crate::arith::{Binary, Grade, Graded, Interval, Real, Unary};
 use fastrand::Rng;
 
@@ -153,4 +153,77 @@ pub fn value_at(tape: &Tape, point: &[f64]) -> Option<Interval> {
 /// Whether two enclosures can be of the same number.
 pub fn overlap(a: Interval, b: Interval) -> bool {
     !a.intersect(b).is_empty()
+}
+
+/// A small model, with points of its box. The first of them is often feasible, equalities included.
+pub fn model(rng: &mut Rng, family: Family, points: usize) -> (Model, Vec<Vec<f64>>) {
+    let (mut model, n) = (Model::default(), rng.usize(1..=4));
+    let region = region(rng, n);
+    let integer: Vec<bool> =
+        region.iter().map(|range| !range.integers().is_empty() && rng.u8(..4) == 0).collect();
+    let sample = |rng: &mut Rng| -> Vec<f64> {
+        let whole = |j: usize, x: f64| if integer[j] { region[j].integers().clamp(x.round()) } else { x };
+        point(rng, &region).into_iter().enumerate().map(|(j, x)| whole(j, x)).collect()
+    };
+    let points: Vec<Vec<f64>> = (0..points).map(|_| sample(rng)).collect();
+    for (j, range) in region.iter().enumerate() {
+        let mut end = |x: f64| (rng.u8(..12) > 0).then(|| Real::double(x));
+        let limits = Limits { lower: end(range.lo), upper: end(range.hi) };
+        model.add_variable(Variable {
+            name: format!("x{j}"),
+            limits,
+            integer: integer[j],
+            ..Variable::default()
+        });
+    }
+    let body = |rng: &mut Rng, graph: &mut Graph| {
+        let terms: Vec<_> = (0..rng.usize(1..=4))
+            .map(|_| (constant(rng), rng.u32(0..=3)))
+            .collect::<Vec<_>>()
+            .into_iter()
+            .map(|(weight, depth)| (weight, expression(rng, graph, n, depth, family)))
+            .collect();
+        graph.sum(Real::ZERO, terms)
+    };
+    for index in 0..rng.usize(..4) {
+        let body = body(rng, &mut model.graph);
+        let source = model.graph.clone();
+        let at_first = model.graph.import(&source, &[body], |graph, j| graph.number(points[0][j]))[0];
+        let Some(value) = model.graph.as_constant(at_first).cloned() else { continue };
+        let room = Real::double(if rng.bool() { 0.0 } else { rng.f64() });
+        let limits = match rng.u8(..5) {
+            0 => Limits::equal_to(value),
+            1 | 2 => Limits::at_most(&value + &room),
+            _ => Limits::at_least(&value - &room),
+        };
+        model.constraints.push(Constraint { name: format!("c{index}"), body, limits, span: Span::default() });
+    }
+    let (body, sense) = (body(rng, &mut model.graph), if rng.bool() { Sense::Min } else { Sense::Max });
+    model.objective = Some(Objective { name: "f".into(), sense, body, span: Span::default() });
+    (model, points)
+}
+
+/// Encloses the objective, as minimized, at each of [`model`]'s points that is known to be feasible.
+pub fn feasible_values<'a>(model: &Model, points: &'a [Vec<f64>]) -> Vec<(&'a [f64], Interval)> {
+    let objective = model.objective.as_ref().expect("random models have an objective");
+    let roots: Vec<ExprId> = model.constraints.iter().map(|row| row.body).chain([objective.body]).collect();
+    let tape = Tape::new(&model.graph, model.variables.len(), &roots);
+    let sign = if objective.sense == Sense::Max { -1.0 } else { 1.0 };
+    let feasible = points.iter().enumerate().filter_map(|(index, point)| {
+        let values =
+            tape.values(point.iter().map(|&x| Graded { range: Interval::point(x), grade: Grade::Smooth }));
+        let holds = model
+            .constraints
+            .iter()
+            .zip(&values)
+            .all(|(row, value)| value.range.is_within(row.limits.inner()));
+        let is_defined = values.iter().all(|value| value.grade > Grade::Partial);
+        (is_defined && (holds || index == 0)).then(|| (&point[..], values[roots.len() - 1].range * sign))
+    });
+    feasible.collect()
+}
+
+/// The seeds of a property test: `BOXWOOD_SEEDS` multiplies their number, for a longer hunt.
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("BOXWOOD_SEEDS").ok().and_then(|factor| factor.parse().ok()).unwrap_or(1)
 }

@@ -1,7 +1,26 @@
 //! The branch-and-bound loop.
 
-use crate::event::{Checkpoint, Control, Event, Observer, Options, Report};
+mod best;
+mod conflict;
+mod crew;
+mod gap;
+mod limits;
+mod queue;
+mod report;
+mod state;
+mod steering;
+#[cfg(test)]
+mod tests;
+mod watch;
+
+pub use gap::Gap;
+pub use limits::{Clock, default_memory_limit};
+
+use crate::event::{Checkpoint, Control, Event, Observer, Options, Report, Status};
 use crate::model::Model;
+use crate::node::{self, Formulation, Worker};
+use crew::{Crew, Levels};
+use state::State;
 
 /// A solve's ties to the outside.
 #[derive(Default)]
@@ -25,12 +44,36 @@ pub struct Goal {
 }
 
 /// Searches until the gap closes, a limit is met or the control stops it. The last event is the report.
-pub fn solve(model: &Model, _options: &Options, link: Link<'_>) -> Report {
-    let report =
-        Report { sense: model.sense(), reason: Some("there is no search yet".into()), ..Report::default() };
-    if let Some(observer) = link.observer {
-        observer(Event::Started { root: model.declared_box() });
-        observer(Event::Finished(Box::new(report.clone())));
+pub fn solve(model: &Model, options: &Options, link: Link<'_>) -> Report {
+    run(model, options, link, false)
+}
+
+/// As [`solve`], and adds what only a person wants: the duals, or the conflict.
+pub fn solve_and_explain(model: &Model, options: &Options, link: Link<'_>) -> Report {
+    run(model, options, link, true)
+}
+
+fn run(model: &Model, options: &Options, link: Link<'_>, explain: bool) -> Report {
+    let Link { control, observer, checkpoint, goal } = link;
+    let (clock, levels) = (Clock::start(), Levels::default());
+    let form = Formulation::new(model, options);
+    let observer = observer.map(|observer| observer as Observer<'_>);
+    let mut state = State::new(&form, options, (goal, clock), &levels, observer);
+    let points = match checkpoint {
+        Some(checkpoint) => state.resume(checkpoint),
+        None => {
+            state.start_at_root();
+            Vec::new()
+        }
+    };
+    let mut state = Crew::new(state, &levels, &control).search(Worker::new(&form), &points, options.threads);
+    state.report_progress(true);
+    let mut report = state.report();
+    if let Some(point) = report.point.as_ref().filter(|_| explain && model.objective.is_some()) {
+        report.duals = node::duals_at(&form, &point.iter().map(|entry| entry.1).collect::<Vec<_>>());
+    } else if explain && report.status == Status::Infeasible {
+        report.conflict = conflict::find(model, options, &report, &control);
     }
+    state.watch.emit(|| Event::Finished(Box::new(report.clone())));
     report
 }

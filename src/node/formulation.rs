@@ -1,0 +1,159 @@
+//! A model as the search uses it. It is built once and shared by every worker.
+
+use super::presolve;
+use super::shape::Shape;
+use super::switches::Switches;
+use super::system::{Row, Statement, System};
+use crate::arith::{Interval, Real, Unary};
+use crate::event::{Options, Subject};
+use crate::model::{Expr, ExprId, Graph, Limits, Model, Sense, Slot, Step};
+
+#[derive(Debug)]
+pub struct Formulation<'a> {
+    pub model: &'a Model,
+    pub graph: Graph,
+    /// As minimized.
+    pub objective: ExprId,
+    /// The declared bounds, with the assumed ones.
+    pub declared: Vec<Interval>,
+    /// The variables that were given assumed bounds.
+    pub assumed: Vec<usize>,
+    /// With `stated`, exactly the model's feasible set: points are sought and proved on these.
+    pub bounds: Vec<Limits>,
+    pub stated: System,
+    /// Rewritten and extended for tight bounds. Every feasible point satisfies it.
+    pub bounding: System,
+    pub shape: Shape,
+    /// For each slot of the stated tape, the slot of the bounding tape with the same expression.
+    pub twins: Vec<Option<Slot>>,
+    pub may_be_unbounded: bool,
+    pub start: Vec<Option<f64>>,
+    pub switches: Switches,
+}
+
+/// The model's constraints as written.
+pub fn statements(model: &Model) -> impl Iterator<Item = Statement> {
+    model.constraints.iter().zip(0..).map(|(constraint, index)| Statement {
+        body: constraint.body,
+        limits: constraint.limits.clone(),
+        constraint: Some(index),
+        scale: 1.0,
+        is_stated: true,
+    })
+}
+
+/// Gives each missing bound the assumed one, and lists the variables that had one missing.
+fn assume_bounds(bounds: &mut [Limits], reach: Option<f64>) -> Vec<usize> {
+    let Some(reach) = reach.filter(|reach| reach.is_finite()) else { return Vec::new() };
+    let open =
+        bounds.iter_mut().enumerate().filter(|(_, limits)| limits.lower.is_none() || limits.upper.is_none());
+    open.map(|(variable, limits)| {
+        limits.lower.get_or_insert(Real::double(-reach));
+        limits.upper.get_or_insert(Real::double(reach));
+        variable
+    })
+    .collect()
+}
+
+impl<'a> Formulation<'a> {
+    pub fn new(model: &'a Model, options: &Options) -> Self {
+        let switches = Switches::new(options);
+        let n = model.variables.len();
+        let mut graph = model.graph.clone();
+        let objective = match &model.objective {
+            Some(goal) if goal.sense == Sense::Max => graph.at(goal.span).neg(goal.body),
+            Some(goal) => goal.body,
+            None => graph.number(0.0),
+        };
+        let mut bounds: Vec<Limits> =
+            model.variables.iter().map(|variable| variable.limits.clone()).collect();
+        let assumed = assume_bounds(&mut bounds, options.assume_bounds);
+        let declared: Vec<Interval> = bounds.iter().map(Limits::outer).collect();
+
+        let rows: Vec<Statement> =
+            statements(model).map(|row| presolve::normalize(&mut graph, row)).collect();
+        let mut essential = presolve::merge(&graph, &rows, &mut bounds);
+        presolve::remove_dependent(&graph, &mut essential);
+        let stated = System::new(&graph, n, essential, objective);
+
+        let bounding = System::new(&graph, n, rows, objective);
+        let integer: Vec<bool> = model.variables.iter().map(|variable| variable.integer).collect();
+        let shape = Shape::new(&graph, &bounding, &integer);
+        let start = model.variables.iter().map(|variable| variable.start).collect();
+        let mut slots = vec![None; graph.len()];
+        for (origin, slot) in bounding.tape.origins.iter().zip(0..) {
+            origin.iter().for_each(|id| slots[id.index()] = Some(slot));
+        }
+        let twins = stated.tape.origins.iter().map(|origin| slots[(*origin)?.index()]).collect();
+        let may_be_unbounded = declared.iter().any(|range| !range.is_bounded());
+        Self {
+            model,
+            graph,
+            objective,
+            declared,
+            assumed,
+            bounds,
+            stated,
+            bounding,
+            shape,
+            twins,
+            may_be_unbounded,
+            start,
+            switches,
+        }
+    }
+
+    /// The user's objective is this times the one that is minimized.
+    pub fn sign(&self) -> f64 {
+        if self.model.sense() == Some(Sense::Max) { -1.0 } else { 1.0 }
+    }
+
+    pub fn in_users_sense(&self, lower: f64, upper: f64) -> (f64, f64) {
+        if self.sign() < 0.0 { (0.0 - upper, 0.0 - lower) } else { (lower + 0.0, upper + 0.0) }
+    }
+
+    pub fn has_whole_objective(&self) -> bool {
+        self.shape.whole[self.bounding.objective as usize]
+    }
+
+    /// The model's constraint behind a row of the bounding system.
+    pub fn constraint_of(&self, row: u32) -> Option<u32> {
+        self.bounding.rows.get(row as usize)?.statement.constraint
+    }
+
+    pub fn constraint_name(&self, row: &Row) -> &str {
+        row.statement.constraint.map_or("a constraint", |index| &self.model.constraints[index as usize].name)
+    }
+
+    pub fn subject(&self, slot: Slot) -> Subject {
+        match self.bounding.tape.steps()[slot as usize] {
+            Step::Var => Subject::Variable(slot),
+            Step::Unary(Unary::Step, _) => Subject::Condition(slot),
+            _ => Subject::Term(slot),
+        }
+    }
+
+    /// A slot of the bounding tape as text, with its source line or 0. A step reads as its condition.
+    pub fn describe(&self, slot: usize, max_chars: usize) -> (String, u32) {
+        let Some(id) = self.bounding.tape.origins.get(slot).copied().flatten() else {
+            return (
+                self.model.variables.get(slot).map(|variable| variable.name.clone()).unwrap_or_default(),
+                0,
+            );
+        };
+        let render = |id: ExprId| self.graph.render(id, &self.model.variables, max_chars);
+        let text = match self.graph[id] {
+            Expr::Unary(Unary::Step, test) => format!("{} > 0", render(test)),
+            _ => render(id),
+        };
+        (text, self.graph.span(id).line)
+    }
+
+    pub fn variables(&self) -> usize {
+        self.declared.len()
+    }
+
+    pub fn is_integer(&self, variable: usize) -> bool {
+        self.shape.whole[variable]
+    }
+}

@@ -1,0 +1,102 @@
+//! What can be done to one box: contract it, relax it, find and prove points in it, and split it.
+
+mod finder;
+mod formulation;
+mod journal;
+mod local;
+mod presolve;
+mod proof;
+mod ray;
+mod region;
+mod relax;
+mod shape;
+mod split;
+mod switches;
+mod system;
+#[cfg(test)]
+mod tests;
+mod worker;
+
+pub use finder::{duals_at, violation_at};
+pub use formulation::Formulation;
+pub use journal::Detail;
+pub use proof::Candidate;
+pub use ray::is_unbounded_from;
+pub use region::{Cause, Region};
+pub use split::{Split, Splitter};
+pub use switches::Switches;
+pub use worker::Worker;
+
+use crate::arith::Interval;
+use crate::event::{NodeId, NodeRecord};
+use std::sync::Arc;
+
+/// What a box takes over from its parent. Siblings share it.
+#[derive(Debug)]
+pub enum Inheritance {
+    /// Only the variables' ranges, as at the root and after a resume.
+    Variables(Vec<Interval>),
+    /// The range of every slot, and where the parent's linear program ended.
+    Slots { ranges: Box<[Interval]>, vertex: Box<[relax::Key]> },
+}
+
+/// An open node.
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub id: NodeId,
+    pub depth: u32,
+    pub bound: f64,
+    pub inheritance: Arc<Inheritance>,
+    /// The split that made it, and whether it is the upper child.
+    pub origin: Option<(Split, bool)>,
+}
+
+impl Node {
+    /// About how much memory it takes, with its share of what it inherits.
+    pub fn bytes(&self) -> usize {
+        let inherited = match &*self.inheritance {
+            Inheritance::Variables(ranges) => size_of_val(&ranges[..]),
+            Inheritance::Slots { ranges, vertex } => size_of_val(&ranges[..]) + size_of_val(&vertex[..]),
+        };
+        2 * size_of::<Self>() + 100 + inherited
+    }
+}
+
+#[derive(Debug)]
+pub enum Verdict {
+    Discarded(Cause),
+    Split(Split, Arc<Inheritance>),
+    /// It cannot be split any further. The slot, if there is one, is most to blame.
+    SetAside(Obstacle),
+}
+
+/// Why a box can be neither discarded nor split.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Obstacle {
+    /// This variable's range starts beyond any reasonable value.
+    Far(usize),
+    /// The box is at the limit of precision, with this slot's range the least certain.
+    Tiny(usize),
+}
+
+#[derive(Debug)]
+pub struct Outcome {
+    pub bound: f64,
+    pub verdict: Verdict,
+    /// With a placeholder for its fate; `None` if nobody is watching.
+    pub record: Option<Box<NodeRecord>>,
+}
+
+/// The search, as a worker sees it.
+pub trait Host {
+    /// Whatever is not below this may be cut away.
+    fn cutoff(&self) -> f64;
+    /// A point is of interest only if it is below this.
+    fn to_beat(&self) -> f64;
+    /// The gap that is allowed around this objective value.
+    fn gap_at(&self, objective: f64) -> f64;
+    /// Says whether the point is the best so far.
+    fn offer(&self, candidate: Candidate) -> bool;
+    /// The search is about to end, so optional work should be skipped.
+    fn is_ending(&self) -> bool;
+}

@@ -1,0 +1,100 @@
+//! Narrower ranges from the linear relaxation.
+
+use super::{Key, Kind, Relaxation};
+use crate::arith::Interval;
+use crate::event::Technique;
+use crate::node::{Cause, Formulation, Region};
+
+impl Relaxation {
+    fn is_column(&self, region: &Region, slot: usize) -> bool {
+        !self.inlined[slot] && region.live[slot]
+    }
+
+    /// The most that the objective's columns may add up to.
+    fn ceiling(&self, cutoff: f64) -> f64 {
+        (Interval::at_most(cutoff) - self.objective_constant).hi
+    }
+
+    /// Narrows every column to the points that are at most `room` above the LP's last bound.
+    fn narrow_by_costs(
+        &mut self,
+        form: &Formulation,
+        region: &mut Region,
+        room: f64,
+        by: Technique,
+    ) -> Result<(), Cause> {
+        for slot in 0..self.inlined.len() {
+            if self.is_column(region, slot) && room.is_finite() {
+                let range = self.lp.range_within(slot, room.max(0.0));
+                if range.width() < 0.99 * region.ranges[slot].width() {
+                    region.restrict(form, slot, range, Cause::cutoff(by))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Tightening by reduced costs, right after [`Self::solve`] (Ryoo and Sahinidis, "A branch-and-reduce
+    /// approach to global optimization").
+    pub fn tighten_by_duals(
+        &mut self,
+        form: &Formulation,
+        region: &mut Region,
+        cutoff: f64,
+    ) -> Result<(), Cause> {
+        let room = (Interval::at_most(self.ceiling(cutoff)) - Interval::at_least(self.bound)).hi;
+        self.narrow_by_costs(form, region, room, Technique::Duals)
+    }
+
+    /// Minimizes and maximizes each of `targets` over the relaxation, skipping the ends that a solution has
+    /// reached already (Gleixner, Berthold, Müller and Weltge, "Three enhancements for optimization-based
+    /// bound tightening").
+    pub fn tighten_by_optimizing(
+        &mut self,
+        form: &Formulation,
+        region: &mut Region,
+        targets: &[usize],
+        cutoff: f64,
+        work: u64,
+    ) -> Result<(), Cause> {
+        let cause = Cause::of(Technique::Optimization);
+        let work_limit = self.lp.work() + work;
+        self.entries.clone_from(&self.objective);
+        let key = Key { slot: form.bounding.objective, kind: Kind::Envelope(0) };
+        if self.add_entries(key, Interval::at_most(self.ceiling(cutoff)))
+            && self.lp.minimize(&self.objective, f64::INFINITY).bound == f64::INFINITY
+        {
+            return Err(Cause::cutoff(cause.by));
+        }
+        self.reached.clear();
+        self.reached.resize(targets.len(), [false; 2]);
+        for (end, sign) in [1.0, -1.0].into_iter().enumerate() {
+            for (index, &slot) in targets.iter().enumerate() {
+                for (reached, &slot) in
+                    self.reached.iter_mut().zip(targets).filter(|(_, slot)| !self.inlined[**slot])
+                {
+                    let (range, value) = (region.ranges[slot], self.lp.value(slot));
+                    let near = if range.is_bounded() { 0.01 * range.width() } else { 0.0 };
+                    reached[0] |= value <= range.lo + near;
+                    reached[1] |= value >= range.hi - near;
+                }
+                if self.reached[index][end] || !region.live[slot] || self.lp.work() > work_limit {
+                    continue;
+                }
+                let constant = self.write_out(form, &[(slot as u32, Interval::point(sign))]);
+                let outcome = self.lp.minimize(&self.entries, f64::INFINITY);
+                if outcome.bound == f64::INFINITY {
+                    return Err(cause);
+                }
+                region.restrict(form, slot, (Interval::at_least(outcome.bound) + constant) * sign, cause)?;
+                if !self.inlined[slot] {
+                    self.lp.narrow(slot, region.ranges[slot]);
+                }
+                if !outcome.solved {
+                    return Ok(());
+                }
+            }
+        }
+        Ok(())
+    }
+}

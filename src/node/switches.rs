@@ -1,0 +1,32 @@
+//! The techniques that can be switched off, to measure what each is worth.
+
+use crate::event::{Bounding, Options};
+
+macro_rules! switches {
+    ($($name:ident: $bounds:literal, $text:literal;)*) => {
+        #[derive(Clone, Copy, Debug)]
+        pub struct Switches {
+            $(#[doc = $text] pub $name: bool,)*
+        }
+
+        impl Switches {
+            /// Each name that `--without` takes, and what it switches off.
+            pub const NAMES: &[(&str, &str)] = &[$((stringify!($name), $text)),*];
+
+            /// A `--bounding` other than `auto` switches off every other source of bounds.
+            pub fn new(options: &Options) -> Self {
+                let on = |name: &str, bounds: bool| {
+                    !options.without.iter().any(|off| off == name) && (!bounds || options.bounding == Bounding::Auto)
+                };
+                Self { $($name: on(stringify!($name), $bounds),)* }
+            }
+        }
+    };
+}
+
+switches! {
+    lp: true, "the LP relaxation";
+    duals: true, "tightening from the LP's duals";
+    tighten: true, "tightening by minimizing and maximizing each variable over the LP";
+    local: false, "local solves";
+}

@@ -1,0 +1,272 @@
+//! The default strategy for one node: which techniques run, in what order and how often.
+
+use super::finder::Finder;
+use super::journal::{Detail, Journal};
+use super::relax::{Key, Relaxation};
+use super::{Cause, Formulation, Host, Inheritance, Node, Outcome, Region, Splitter, Verdict};
+use crate::arith::Interval;
+use crate::event::{Technique, TechniqueUse};
+use std::sync::Arc;
+
+/// Propagation stops after this many passes' worth of steps.
+const SWEEPS: usize = 6;
+const ROOT_SWEEPS: usize = 40;
+
+/// One thread's scratch space, and what it has learnt.
+#[derive(Clone)]
+pub struct Worker<'a> {
+    form: &'a Formulation<'a>,
+    region: Region,
+    /// The current node's.
+    bound: f64,
+    depth: u32,
+    relaxation: Option<Relaxation>,
+    /// Whether the relaxation has a solution for the current node.
+    relaxed: bool,
+    vertex: Vec<Key>,
+    guide: Vec<f64>,
+    finder: Finder,
+    splitter: Splitter,
+    journal: Journal,
+    /// The ranges before the last round of tightening.
+    before: Vec<Interval>,
+    /// The slots that are worth tightening by optimization.
+    targets: Vec<usize>,
+    tightening: Account,
+}
+
+/// The work that a costly technique has taken, and how well it has done lately.
+#[derive(Clone, Copy, Debug, Default)]
+struct Account {
+    work: u64,
+    gain: f64,
+}
+
+impl<'a> Worker<'a> {
+    pub fn new(form: &'a Formulation<'a>) -> Self {
+        let mut region = Region::default();
+        // An empty root is found again, with its cause, when it is processed.
+        let is_open = region.start(form, &form.declared).and_then(|()| region.propagate(form, 2)).is_ok();
+        let relaxation = Relaxation::new(form, &region.ranges).filter(|_| is_open && form.switches.lp);
+        Self {
+            form,
+            splitter: Splitter::new(form, &region.ranges),
+            region,
+            bound: f64::NEG_INFINITY,
+            depth: 0,
+            relaxation,
+            relaxed: false,
+            vertex: Vec::new(),
+            guide: Vec::new(),
+            finder: Finder::default(),
+            journal: Journal::default(),
+            before: Vec::new(),
+            targets: (0..form.variables()).filter(|&slot| form.shape.nonlinear[slot]).collect(),
+            tightening: Account { work: 0, gain: 1.0 },
+        }
+    }
+
+    /// Work so far, in about half nanoseconds: a clock that repeats exactly.
+    pub fn work(&self) -> u64 {
+        self.region.work + self.relaxation.as_ref().map_or(0, Relaxation::work) + self.finder.work()
+    }
+
+    /// The time and successes of each technique since the last call.
+    pub fn take_uses(&mut self) -> impl Iterator<Item = TechniqueUse> + '_ {
+        self.journal.uses.drain(..)
+    }
+
+    /// The last node's final box.
+    pub fn variables(&self) -> &[Interval] {
+        self.region.variables(self.form)
+    }
+
+    /// Tries to prove `point` feasible, and solves locally from it if `improve` says so.
+    pub fn try_point(&mut self, point: &[f64], improve: bool, host: &dyn Host) {
+        self.finder.try_point(self.form, point, improve, host);
+    }
+
+    /// Discards the node, splits it or sets it aside. The user may have asked for a `forced` split.
+    pub fn process(
+        &mut self,
+        node: &Node,
+        detail: Detail,
+        forced: Option<(usize, f64)>,
+        host: &dyn Host,
+    ) -> Outcome {
+        let form = self.form;
+        (self.bound, self.depth, self.relaxed) = (node.bound, node.depth, false);
+        self.splitter.errors.clear();
+        let outcome = self.take_up(node, detail).and_then(|()| self.examine(host));
+        if let Some((split, is_upper)) = node.origin {
+            let reached = if outcome.is_ok() { self.bound } else { host.cutoff() };
+            self.splitter.learn(split, is_upper, reached - node.bound, host.cutoff() - node.bound);
+        }
+        let relaxation = self.relaxation.as_ref().filter(|_| self.relaxed);
+        let verdict = match outcome {
+            Err(cause) => {
+                self.bound = self.bound.max(if cause.is_cutoff() { host.cutoff() } else { self.bound });
+                Verdict::Discarded(cause)
+            }
+            Ok(()) => {
+                if node.depth == 0 {
+                    self.splitter.set_root(&self.region.ranges);
+                }
+                let choice = self.splitter.choose(form, &self.region, relaxation, self.bound, forced);
+                self.journal.book(Technique::Branching, false);
+                choice.map_or_else(Verdict::SetAside, |split| {
+                    let (ranges, vertex) = (self.region.ranges[..].into(), self.vertex[..].into());
+                    Verdict::Split(split, Arc::new(Inheritance::Slots { ranges, vertex }))
+                })
+            }
+        };
+        let record =
+            self.journal.finish(form, &self.region, relaxation, (node.id, self.bound), &self.splitter.errors);
+        Outcome { bound: self.bound, verdict, record }
+    }
+
+    fn take_up(&mut self, node: &Node, detail: Detail) -> Result<(), Cause> {
+        let form = self.form;
+        self.vertex.clear();
+        match &*node.inheritance {
+            Inheritance::Variables(ranges) => {
+                self.journal.begin(detail, ranges.iter().copied());
+                self.region.start(form, ranges)
+            }
+            Inheritance::Slots { ranges, vertex } => {
+                self.vertex.extend_from_slice(vertex);
+                self.region.load(form, ranges);
+                let cut = node.origin.map_or(Ok(()), |(split, is_upper)| {
+                    let cause = Cause::of(Technique::Branching);
+                    self.region.restrict(form, split.slot as usize, split.side(is_upper), cause)
+                });
+                self.journal.begin(detail, self.region.variables(form).iter().copied());
+                cut
+            }
+        }
+    }
+
+    /// Runs one technique, and then checks the bound.
+    fn turn(
+        &mut self,
+        technique: Technique,
+        host: &dyn Host,
+        run: impl FnOnce(&mut Self) -> Result<(), Cause>,
+    ) -> Result<(), Cause> {
+        let objective = self.form.bounding.objective as usize;
+        let outcome = run(self).and_then(|()| {
+            self.bound = self.bound.max(self.region.ranges[objective].lo);
+            if self.form.shape.whole[objective] {
+                self.bound = self.bound.ceil();
+            }
+            if self.bound >= host.cutoff() { Err(Cause::cutoff(technique)) } else { Ok(()) }
+        });
+        self.journal.phase(self.form, &self.region, technique, self.bound, outcome.is_err());
+        outcome
+    }
+
+    fn propagate(&mut self, host: &dyn Host) -> Result<(), Cause> {
+        self.turn(Technique::Propagation, host, |worker| {
+            let (form, cut) = (worker.form, Interval::at_most(host.cutoff()));
+            let cause = Cause::cutoff(Technique::Propagation);
+            worker.region.restrict(form, form.bounding.objective as usize, cut, cause)?;
+            worker.region.propagate(form, if worker.depth == 0 { ROOT_SWEEPS } else { SWEEPS })
+        })
+    }
+
+    /// Bounds the objective by the linear relaxation, and tightens by its duals.
+    fn relax(&mut self, host: &dyn Host) -> Result<(), Cause> {
+        let Some(mut relaxation) = self.relaxation.take() else { return Ok(()) };
+        let form = self.form;
+        let outcome = self.turn(Technique::Relaxation, host, |worker| {
+            relaxation.build(form, &worker.region, &worker.vertex, &worker.guide);
+            let rounds = if worker.depth == 0 { 24 } else { 6 };
+            let bound = relaxation.solve(form, &worker.region, host.cutoff(), rounds);
+            worker.relaxed = relaxation.solved;
+            worker.bound = worker.bound.max(bound?);
+            Ok(())
+        });
+        if relaxation.solved {
+            self.vertex.clone_from(&relaxation.vertex);
+        }
+        self.relaxation = Some(relaxation);
+        outcome
+    }
+
+    fn seek_points(&mut self, host: &dyn Host) -> Result<(), Cause> {
+        let work = self.work();
+        let hint = self.relaxation.as_ref().filter(|_| self.relaxed).map(|relaxation| &relaxation.values[..]);
+        let is_root = self.depth == 0;
+        if self.finder.seek(self.form, &self.region, hint, (is_root, work), host, &mut self.journal) {
+            self.form.bounding.tape.eval(self.finder.best.iter().copied(), &mut self.guide);
+            self.propagate(host)?;
+        }
+        Ok(())
+    }
+
+    /// Narrows the ranges with the relaxation that was just solved.
+    fn tighten(&mut self, by_optimizing: bool, host: &dyn Host) -> Result<(), Cause> {
+        let Some(mut relaxation) = self.relaxation.take_if(|_| self.relaxed) else { return Ok(()) };
+        let form = self.form;
+        let mut outcome = Ok(());
+        if form.switches.duals && host.cutoff().is_finite() {
+            outcome = self.turn(Technique::Duals, host, |worker| {
+                relaxation.tighten_by_duals(form, &mut worker.region, host.cutoff())
+            });
+        }
+        if by_optimizing && outcome.is_ok() {
+            let start = relaxation.work();
+            outcome = self.turn(Technique::Optimization, host, |worker| {
+                relaxation.tighten_by_optimizing(
+                    form,
+                    &mut worker.region,
+                    &worker.targets,
+                    host.cutoff(),
+                    40_000_000,
+                )
+            });
+            self.tightening.work += relaxation.work() - start;
+        }
+        self.relaxation = Some(relaxation);
+        outcome.and_then(|()| self.propagate(host))
+    }
+
+    /// How many halvings of a nonlinear variable's range the last round was worth, on average.
+    fn gain(&self) -> f64 {
+        let halvings = |&slot: &usize| {
+            let (before, now) = (self.before[slot], self.region.ranges[slot]);
+            let ends = |range: Interval| u8::from(range.lo.is_finite()) + u8::from(range.hi.is_finite());
+            if ends(now) > ends(before) { 2.0 } else { (before.width() / now.width()).log2().clamp(0.0, 2.0) }
+        };
+        let moving = || self.targets.iter().filter(|&&slot| !self.before[slot].is_point());
+        moving().map(halvings).filter(|gain| !gain.is_nan()).sum::<f64>() / moving().count().max(1) as f64
+    }
+
+    fn examine(&mut self, host: &dyn Host) -> Result<(), Cause> {
+        self.propagate(host)?;
+        for round in 0..if self.depth == 0 { 12 } else { 4 } {
+            self.before.clone_from(&self.region.ranges);
+            let cutoff = host.cutoff();
+            self.relax(host)?;
+            if round == 0 || self.depth == 0 {
+                self.seek_points(host)?;
+            }
+            if host.is_ending() {
+                break;
+            }
+            let share = (2.0 * self.tightening.gain).clamp(0.05, 0.9);
+            let is_due = self.depth == 0 || (self.tightening.work as f64) < share * self.work() as f64;
+            let by_optimizing = self.form.switches.tighten && is_due && self.relaxed;
+            let outcome = self.tighten(by_optimizing, host);
+            let gain = if outcome.is_ok() { self.gain() } else { 1.0 };
+            if by_optimizing {
+                self.tightening.gain += 0.1 * (gain - self.tightening.gain);
+            }
+            outcome?;
+            if gain < 0.15 && host.cutoff() == cutoff {
+                break;
+            }
+        }
+        Ok(())
+    }
+}

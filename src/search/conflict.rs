@@ -1,0 +1,45 @@
+//! A small set of constraints that is infeasible by itself, by a deletion filter that drops whole stretches
+//! while it can (Chinneck, "Feasibility and Infeasibility in Optimization"). Every set that it keeps is
+//! proved infeasible, so running out of time only leaves the set larger.
+
+use super::{Link, solve};
+use crate::arith::Real;
+use crate::event::{Control, Options, Report, Status};
+use crate::model::Model;
+use std::time::Instant;
+
+/// The names of the constraints. `first` is the report that found the whole model infeasible.
+pub fn find(model: &Model, options: &Options, first: &Report, control: &Control) -> Vec<String> {
+    let started = Instant::now();
+    let allowed = (1.0 + 3.0 * first.seconds)
+        .min(options.time_limit.map_or(f64::INFINITY, |limit| limit - first.seconds));
+    let mut part = model.clone();
+    if let Some(objective) = &mut part.objective {
+        // Only its domain matters.
+        objective.body = part.graph.scale(Real::ZERO, objective.body);
+    }
+    let mut kept = model.constraints.clone();
+    let mut stretch = kept.len();
+    while stretch > 0 {
+        let mut start = 0;
+        while start < kept.len() {
+            let left = allowed - started.elapsed().as_secs_f64();
+            if left <= 0.0 || control.is_stopped() {
+                break;
+            }
+            let end = kept.len().min(start + stretch);
+            part.constraints = [&kept[..start], &kept[end..]].concat();
+            let (time_limit, node_limit) = (Some(left), Some(100 + 4 * first.nodes));
+            let options = Options { time_limit, node_limit, threads: Some(1), all: false, ..options.clone() };
+            if solve(&part, &options, Link { control: control.stop_only(), ..Link::default() }).status
+                == Status::Infeasible
+            {
+                kept = std::mem::take(&mut part.constraints);
+            } else {
+                start = end;
+            }
+        }
+        stretch = if stretch == 1 { 0 } else { stretch.min(kept.len()).div_ceil(2) };
+    }
+    kept.into_iter().map(|constraint| constraint.name).collect()
+}

@@ -1,0 +1,85 @@
+//! What an ended search has proved, and why it proved no more.
+
+use super::state::{End, State};
+use crate::event::{Proof, Report, Status};
+use crate::node::{self, Candidate, Obstacle};
+
+impl State<'_> {
+    fn describe(&self, obstacle: Obstacle) -> String {
+        match obstacle {
+            Obstacle::Far(variable) => {
+                let name = &self.form.model.variables[variable].name;
+                format!(
+                    "the far values of `{name}` cannot be ruled out: give it bounds, or use --assume-bounds"
+                )
+            }
+            Obstacle::Tiny(slot) => {
+                let (text, line) = self.form.describe(slot, 60);
+                let place = if line > 0 { format!(" (line {line})") } else { String::new() };
+                format!(
+                    "a box at the limit of precision is neither ruled out nor proved to hold a good point: \
+                     `{text}`{place} is least certain there, so keep it off poles and jumps or widen the gap"
+                )
+            }
+        }
+    }
+
+    /// The status, the point to report with it, and the reason if it is not a proved answer.
+    fn verdict(&self, lower: f64) -> (Status, Option<&Candidate>, Option<String>) {
+        let (proved, unproved) = (self.best.proved.as_ref(), self.best.unproved.as_ref());
+        let ends = |status: Status, reason: &str| (status, proved.or(unproved), Some(reason.to_owned()));
+        // A point below the proved bound cannot be feasible.
+        let is_close = |point: &&Candidate| {
+            self.gap.is_met(lower, point.objective)
+                && point.objective + self.gap.below(point.objective) >= lower
+        };
+        match self.end {
+            Some(End::Unbounded) => return (Status::Unbounded, proved, None),
+            _ if proved.is_some() && self.form.model.objective.is_none() => {
+                return (Status::Feasible, proved, None);
+            }
+            _ if self.gap.is_met(lower, self.best.upper()) => return (Status::Optimal, proved, None),
+            _ if lower == f64::INFINITY => return (Status::Infeasible, None, None),
+            _ => {}
+        }
+        if let Some(point @ Candidate { proof: Proof::Failed(why), .. }) = unproved.filter(is_close) {
+            return (Status::Unproved, Some(point), Some(why.clone()));
+        }
+        match (self.end, self.aside.filter(|aside| aside.0 < self.cutoff)) {
+            (Some(End::Time), _) => ends(Status::Limit, "the time limit was reached"),
+            (Some(End::Nodes), _) => ends(Status::Limit, "the node limit was reached"),
+            (Some(End::Enough), _) => ends(Status::Limit, "a good enough point was found"),
+            (Some(End::Exhausted), Some((_, obstacle))) => ends(Status::Stalled, &self.describe(obstacle)),
+            (Some(End::Exhausted), None) if self.goal.cutoff.is_some() => {
+                ends(Status::Limit, "no point beats the cutoff")
+            }
+            (Some(End::Exhausted), None) => {
+                ends(Status::Stalled, "boxes were discarded under a wider gap: solve again from the start")
+            }
+            _ => ends(Status::Limit, "the search was stopped"),
+        }
+    }
+
+    pub fn report(&self) -> Report {
+        let (form, model) = (self.form, self.form.model);
+        let lower = self.lower();
+        let (status, point, reason) = self.verdict(lower);
+        let (lower, upper) = form.in_users_sense(lower, self.best.upper());
+        let finite = |value: f64| (value.is_finite() && model.objective.is_some()).then_some(value);
+        let name = |variable: usize| model.variables[variable].name.clone();
+        Report {
+            status,
+            sense: model.sense(),
+            lower: finite(lower),
+            upper: finite(upper),
+            objective: point.and_then(|point| finite(point.objective * form.sign() + 0.0)),
+            point: point.map(|point| point.point.iter().enumerate().map(|(j, &x)| (name(j), x)).collect()),
+            violation: point.map(|point| node::violation_at(form, &point.point)),
+            nodes: self.earlier.0 + self.nodes,
+            seconds: self.seconds(),
+            reason,
+            assumed: form.assumed.iter().copied().map(name).collect(),
+            ..Report::default()
+        }
+    }
+}
