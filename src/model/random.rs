@@ -227,3 +227,14 @@ pub fn feasible_values<'a>(model: &Model, points: &'a [Vec<f64>]) -> Vec<(&'a [f
 pub fn seeds(count: u64) -> std::ops::Range<u64> {
     0..count * std::env::var("BOXWOOD_SEEDS").ok().and_then(|factor| factor.parse().ok()).unwrap_or(1)
 }
+
+/// A model as text, for the message of a failed test.
+pub fn describe(model: &Model) -> String {
+    let text = |id: ExprId| model.graph.render(id, &model.variables, 1000);
+    let variables =
+        model.variables.iter().map(|x| format!("{} in {:?} {}\n", x.name, x.limits.outer(), x.integer));
+    let rows =
+        model.constraints.iter().map(|row| format!("{} in {:?}\n", text(row.body), row.limits.outer()));
+    let objective = model.objective.iter().map(|goal| format!("{:?} {}", goal.sense, text(goal.body)));
+    variables.chain(rows).chain(objective).collect()
+}

@@ -115,7 +115,9 @@ impl State<'_> {
                 match earlier.or_else(|| self.queue.extract(|open| is_valid && open.id == node).pop()) {
                     Some(open) => self.steering.forced.push((open, variable as usize, value)),
                     None => {
-                        return self.watch.note(|| format!("node #{node} is not open, so it cannot be split"));
+                        return self
+                            .watch
+                            .note(|| format!("node #{node} is not open, so it cannot be split"));
                     }
                 }
             }

@@ -44,6 +44,8 @@ pub struct Relaxation {
     pub sides: Vec<Sides>,
     /// The slots that are written out as sums and so have no column.
     inlined: Vec<bool>,
+    /// The slots that were live when the program was built. It says nothing of those that have woken since.
+    live: Vec<bool>,
     keys: Vec<Key>,
     entries: Vec<Entry>,
     objective: Vec<Entry>,
@@ -135,6 +137,7 @@ impl Relaxation {
         self.lp.reset(
             columns.map(|((&range, &inlined), &live)| if inlined || !live { Interval::ZERO } else { range }),
         );
+        self.live.clone_from(&region.live);
         self.keys.clear();
         self.solved = false;
         for (row, index) in system.rows.iter().zip(0..) {

@@ -6,8 +6,8 @@ use crate::event::Technique;
 use crate::node::{Cause, Formulation, Region};
 
 impl Relaxation {
-    fn is_column(&self, region: &Region, slot: usize) -> bool {
-        !self.inlined[slot] && region.live[slot]
+    fn is_column(&self, slot: usize) -> bool {
+        !self.inlined[slot] && self.live[slot]
     }
 
     /// The most that the objective's columns may add up to.
@@ -24,7 +24,7 @@ impl Relaxation {
         by: Technique,
     ) -> Result<(), Cause> {
         for slot in 0..self.inlined.len() {
-            if self.is_column(region, slot) && room.is_finite() {
+            if self.is_column(slot) && room.is_finite() {
                 let range = self.lp.range_within(slot, room.max(0.0));
                 if range.width() < 0.99 * region.ranges[slot].width() {
                     region.restrict(form, slot, range, Cause::cutoff(by))?;
@@ -78,7 +78,7 @@ impl Relaxation {
                     reached[0] |= value <= range.lo + near;
                     reached[1] |= value >= range.hi - near;
                 }
-                if self.reached[index][end] || !region.live[slot] || self.lp.work() > work_limit {
+                if self.reached[index][end] || !self.live[slot] || self.lp.work() > work_limit {
                     continue;
                 }
                 let constant = self.write_out(form, &[(slot as u32, Interval::point(sign))]);
