@@ -89,6 +89,12 @@ impl Real {
         self.beyond_double.as_deref().is_none_or(Option::is_some)
     }
 
+    /// The length of the fraction that it holds; 0 for a double or a mere enclosure.
+    pub fn bits(&self) -> u64 {
+        let fraction = self.beyond_double.as_deref().and_then(Option::as_ref);
+        fraction.map_or(0, |exact| exact.numer().bits() + exact.denom().bits())
+    }
+
     /// The value, if it is a whole number that a double holds exactly.
     pub fn as_integer(&self) -> Option<i64> {
         let x = self.range.lo;

@@ -2,6 +2,7 @@
 //! [`run`].
 
 mod flags;
+mod json;
 mod output;
 mod report;
 mod solve;

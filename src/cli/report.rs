@@ -1,11 +1,111 @@
 //! A result, for people and for scripts.
 
-use super::{Outcome, output};
-use crate::event::Report;
+use super::{Outcome, json, output};
+use crate::event::{Report, Solution, Status};
+use crate::model::{Model, Sense};
+use crate::parse::Problem;
+use crate::text::{self, Round, count, safe_text};
 use std::process::ExitCode;
+use unicode_width::UnicodeWidthStr;
+
+/// Significant digits of a value.
+const DIGITS: usize = 10;
+/// Rows of a table, or names in a list. `--json` gives all.
+const MAX_SHOWN: usize = 50;
 
 /// Prints the result, and gives the exit status that goes with it.
-pub fn print(report: &Report, json: bool) -> Outcome {
-    output::print(&if json { serde_json::json!(report).to_string() } else { report.status.name().into() })?;
+pub fn print(problem: &Problem, report: &Report, json: bool) -> Outcome {
+    let model = &problem.model;
+    output::print(&if json { json::result(model, report).to_string() } else { describe(model, report) })?;
     Ok(ExitCode::from(u8::from(!report.status.is_proved())))
+}
+
+/// Names and values in two columns.
+pub fn table(rows: &[(impl AsRef<str>, String)]) -> String {
+    let shown = &rows[..rows.len().min(MAX_SHOWN)];
+    let width = shown.iter().map(|row| row.0.as_ref().width()).max().unwrap_or(0);
+    let line = |(name, value): &(_, String)| {
+        let name: &str = AsRef::as_ref(name);
+        format!("  {name}{}  {value}", " ".repeat(width - name.width()))
+    };
+    let rest =
+        (rows.len() > MAX_SHOWN).then(|| format!("  and {} more; --json gives all", rows.len() - MAX_SHOWN));
+    shown.iter().map(line).chain(rest).collect::<Vec<_>>().join("\n")
+}
+
+/// `[lower, upper]`, rounded outward.
+pub fn range(lower: f64, upper: f64, digits: usize) -> String {
+    format!("[{}, {}]", text::bound(lower, Round::Down, digits), text::bound(upper, Round::Up, digits))
+}
+
+/// The status, and what it claims.
+pub fn headline(report: &Report) -> String {
+    let claim = match report.status {
+        Status::Optimal => "the global optimum is proved to lie between the bounds",
+        Status::Infeasible => "it is proved that no point meets the constraints",
+        Status::Feasible => "a solution is proved to exist beside this point",
+        Status::Unbounded => "it is proved that the objective improves without end",
+        Status::Unproved => "the gap is closed, but not with proof",
+        Status::Limit => "stopped early; the bounds still hold",
+        Status::Stalled => "the gap cannot be closed; the bounds still hold",
+    };
+    format!("{}: {claim}", report.status.name())
+}
+
+/// What is known of the optimum, and what it rests on.
+pub fn facts(model: &Model, report: &Report) -> Vec<(&'static str, String)> {
+    let mut rows = Vec::new();
+    let mut add = |label, value: Option<String>| rows.extend(value.map(|value| (label, value)));
+    let names = |names: &[String]| (!names.is_empty()).then(|| text::list(names, MAX_SHOWN));
+    add("reason", report.reason.clone());
+    if let Some(objective) = &model.objective
+        && !matches!(report.status, Status::Infeasible | Status::Unbounded)
+    {
+        let verb = if objective.sense == Sense::Max { "maximize" } else { "minimize" };
+        let value = report.objective.map_or("no point found".into(), |value| text::short(value, DIGITS));
+        add("objective", Some(format!("{value} ({verb} {})", objective.name)));
+        let gap = report.lower.zip(report.upper).map(|(lower, upper)| upper - lower);
+        let size = report.lower.map_or(0.0, f64::abs);
+        // Enough digits that rounding outward does not hide a small gap.
+        let needed = gap.filter(|&gap| gap > 0.0).map_or(0.0, |gap| (size / gap).log10() + 3.0);
+        let digits = (needed as usize).clamp(DIGITS, 17);
+        let side = |bound: Option<f64>, side| {
+            Some(bound.map_or("none proved".into(), |x| text::bound(x, side, digits)))
+        };
+        add("lower", side(report.lower, Round::Down));
+        add("upper", side(report.upper, Round::Up));
+        add("gap", gap.map(|gap| text::short(gap, 2)));
+    }
+    let violation = report.violation.filter(|&by| by > 0.0 && !report.status.is_proved());
+    add("violation", violation.map(|by| text::short(by, 2)));
+    add("conflict", names(&report.conflict));
+    let narrowed = |names| format!("bounds on {names}; every claim is about that narrower problem");
+    add("assumed", names(&report.assumed).map(narrowed));
+    add(
+        "work",
+        Some(format!("{} in {} s", count(report.nodes as usize, "node"), text::short(report.seconds, 2))),
+    );
+    rows
+}
+
+fn solution(number: usize, solution: &Solution) -> String {
+    let standing = match (solution.proved, solution.unique) {
+        (true, true) => "proved, and the only one in its box",
+        (true, false) => "proved",
+        (false, _) => "not proved",
+    };
+    let rows = solution.ranges.iter().map(|(name, lower, upper)| (name, range(*lower, *upper, DIGITS)));
+    format!("solution {number} ({standing})\n{}", table(&rows.collect::<Vec<_>>()))
+}
+
+fn describe(model: &Model, report: &Report) -> String {
+    let mut sections = vec![format!("{}\n{}", headline(report), table(&facts(model, report)))];
+    if let Some(solutions) = &report.solutions {
+        sections.push(count(solutions.len(), "solution"));
+        sections.extend(solutions.iter().enumerate().map(|(index, each)| solution(index + 1, each)));
+    } else if let Some(point) = report.point.as_ref().filter(|point| !point.is_empty()) {
+        let rows: Vec<_> = point.iter().map(|(name, value)| (name, text::short(*value, DIGITS))).collect();
+        sections.push(format!("best point\n{}", table(&rows)));
+    }
+    safe_text(&sections.join("\n\n")).into_owned()
 }

@@ -24,7 +24,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Outcome {
     let problem = args.input.load()?;
     let result = unattended(&problem, &args.flags.options(), Link::default());
-    report::print(&result, args.json)
+    report::print(&problem, &result, args.json)
 }
 
 /// Makes Ctrl-C and SIGTERM stop the solve, which then reports its bounds. A second one ends the process.

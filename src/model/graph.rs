@@ -6,9 +6,6 @@ use crate::arith::{Binary, Grade, Interval, Real, Unary};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
-/// A sum inside a sum is opened up to this many terms; beyond it, chains of sums would grow quadratically.
-const MAX_INLINED_TERMS: usize = 256;
-
 /// Operands always have smaller ids than the expressions that use them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ExprId(u32);
@@ -77,6 +74,9 @@ impl std::ops::Index<ExprId> for Graph {
 }
 
 impl Graph {
+    /// A sum inside a sum is opened up to this many terms; beyond it, chains of sums would grow quadratically.
+    pub const MAX_INLINED_TERMS: usize = 256;
+
     pub fn len(&self) -> usize {
         self.entries.len()
     }
@@ -158,7 +158,7 @@ impl Graph {
         for (weight, term) in terms {
             match &self[term] {
                 Expr::Const(value) => constant = &constant + &(&weight * value),
-                Expr::Sum(inner) if inner.terms.len() <= MAX_INLINED_TERMS => {
+                Expr::Sum(inner) if inner.terms.len() <= Self::MAX_INLINED_TERMS => {
                     constant = &constant + &(&weight * &inner.constant);
                     flat.extend(inner.terms.iter().map(|(inner, term)| (&weight * inner, *term)));
                 }

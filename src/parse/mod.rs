@@ -1,12 +1,17 @@
 //! From `.mod` and `.nl` files to a model.
 
+mod condition;
+mod derived;
 mod diagnostic;
+mod limits;
+pub mod nl;
 mod source;
 
 pub use diagnostic::{Diagnostic, Error};
 pub use source::{Attachments, Content, DataFile, Source};
 
 use crate::model::{ExprId, Graph, Model};
+use crate::text::safe_line;
 
 /// A problem that has been read and is ready to solve.
 #[derive(Clone, Debug)]
@@ -18,11 +23,30 @@ pub struct Problem {
     pub(crate) notes: Vec<String>,
 }
 
+impl Problem {
+    pub(crate) fn new(source: Source, model: Model, notes: Vec<String>) -> Self {
+        Self { source, model, notes: notes.iter().map(|note| safe_line(note).into_owned()).collect() }
+    }
+}
+
 pub fn parse(source: Source) -> Result<Problem, Error> {
-    Err(Error::plain(format!("`{}` cannot be read yet", source.name)))
+    on_deep_stack(|| match source.content {
+        Content::Mod(_) => Err(Error::plain(format!("`{}` cannot be read yet", source.name))),
+        Content::NlText(_) | Content::NlBinary(_) => nl::parse(source),
+    })
 }
 
 /// Reads `text` as an expression over the problem's names. The graph is the model's, extended.
 pub fn expression(_problem: &Problem, text: &str) -> Result<(Graph, ExprId), Error> {
     Err(Error::plain(format!("`{text}` cannot be read yet")))
+}
+
+/// Reading recurses as deep as the input nests, which the caller's stack may not allow.
+fn on_deep_stack<T: Send>(read: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
+    std::thread::scope(|scope| {
+        let reader = std::thread::Builder::new().stack_size(limits::STACK_BYTES).spawn_scoped(scope, read);
+        let reader =
+            reader.map_err(|why| Error::plain(format!("cannot start a thread to read in: {why}")))?;
+        reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
 }

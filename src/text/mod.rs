@@ -5,7 +5,7 @@ mod number;
 mod safe;
 
 pub use decode::{MAX_FILE_BYTES, decode, read_bytes, read_text};
-pub use number::{Round, bound, short};
+pub use number::{Round, bound, printable_bound, short};
 pub use safe::{safe_line, safe_text};
 
 /// The candidate most like a mistyped `word`, if one is near enough to be what was meant.
@@ -25,6 +25,12 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
 /// `1 node`, `2 nodes`.
 pub fn count(how_many: usize, noun: &str) -> String {
     format!("{how_many} {noun}{}", if how_many == 1 { "" } else { "s" })
+}
+
+/// `a, b, c and 4 more`.
+pub fn list(names: &[impl AsRef<str>], at_most: usize) -> String {
+    let shown = names.iter().take(at_most).map(AsRef::as_ref).collect::<Vec<_>>().join(", ");
+    if names.len() > at_most { format!("{shown} and {} more", names.len() - at_most) } else { shown }
 }
 
 #[cfg(test)]

@@ -25,6 +25,17 @@ pub fn bound(x: f64, side: Round, digits: usize) -> String {
     spell(mantissa, exponent)
 }
 
+/// `x`, or the next double outward if the shortest decimal for `x` lies on the wrong side of it. The result is
+/// then a bound whether a reader takes it as a decimal or as a double.
+pub fn printable_bound(x: f64, side: Round) -> f64 {
+    let order = Real::decimal(&format!("{x:e}")).and_then(|shortest| shortest.compare(&Real::double(x)));
+    match side {
+        Round::Down if order.is_some_and(|order| order.is_gt()) => x.next_down(),
+        Round::Up if order.is_some_and(|order| order.is_lt()) => x.next_up(),
+        _ => x,
+    }
+}
+
 /// `x` rounded to the nearest decimal of at most `digits` significant digits. Not for bounds.
 pub fn short(x: f64, digits: usize) -> String {
     if !x.is_finite() || x == 0.0 {
@@ -78,6 +89,10 @@ mod tests {
             if x.is_finite() {
                 let read = |side| Real::decimal(&bound(x, side, digits)).unwrap().range();
                 assert!(read(Round::Down).hi <= x && x <= read(Round::Up).lo, "{x:e} at {digits}");
+                let read = |side| {
+                    Real::decimal(&serde_json::json!(printable_bound(x, side)).to_string()).unwrap().range()
+                };
+                assert!(read(Round::Down).hi <= x && x <= read(Round::Up).lo, "{x:e}");
             }
         }
     }

@@ -1,0 +1,58 @@
+//! Limits that keep any input from exhausting time, memory or the stack. `docs/limits.md` states them.
+
+use crate::arith::Real;
+use crate::model::{Expr, ExprId, Graph};
+
+/// Names, numbers and symbols in one model or data file.
+pub const MAX_TOKENS: usize = 4_000_000;
+/// Brackets, operators and blocks inside one another, in a model file.
+pub const MAX_NESTING: usize = 1_000;
+/// Nesting once definitions are followed, and in an `.nl` file.
+pub const MAX_DEPTH: usize = 10_000;
+/// Faults reported in one run.
+pub const MAX_FAULTS: usize = 20;
+/// Room for [`MAX_DEPTH`] levels even in an unoptimized build. Only what is used takes memory.
+pub const STACK_BYTES: usize = 256 << 20;
+
+/// The work of expanding a model. A step is about one name, number or operator evaluated once.
+const MAX_STEPS: usize = 20_000_000;
+/// A variable, a constraint or a defined variable.
+pub const DECLARATION_STEPS: usize = 30;
+/// A stored value, set member or expression.
+pub const STORAGE_STEPS: usize = 8;
+
+/// Counts the work done so far.
+#[derive(Default)]
+pub struct Budget {
+    spent: usize,
+}
+
+impl Budget {
+    pub const EXCEEDED: &str = "the expanded model is larger than the limit of 20 million steps";
+
+    pub fn spend(&mut self, steps: usize) {
+        self.spent = self.spent.saturating_add(steps);
+    }
+
+    /// Arithmetic on a fraction costs more the longer it is.
+    pub fn spend_on_number(&mut self, number: &Real) {
+        let words = number.bits().div_ceil(64) as usize;
+        self.spend(words * (words + 24) + usize::from(!number.range().is_point()));
+    }
+
+    /// A term is stored, and one that is a sum may be copied into the sum that takes it.
+    pub fn spend_on_term(&mut self, graph: &Graph, term: ExprId) {
+        self.spend(2);
+        if let Expr::Sum(sum) = &graph[term]
+            && sum.terms.len() <= Graph::MAX_INLINED_TERMS
+        {
+            self.spend(2 * sum.terms.len());
+            sum.terms.iter().for_each(|(weight, _)| self.spend_on_number(weight));
+        }
+    }
+
+    /// Whether this many more steps fit beside the work done and the expressions in `graph`.
+    pub fn allows(&self, graph: &Graph, steps: usize) -> bool {
+        self.spent.saturating_add(steps).saturating_add(STORAGE_STEPS * graph.len()) <= MAX_STEPS
+    }
+}

@@ -1,0 +1,203 @@
+//! Expressions, which an `.nl` file writes operator first.
+
+use super::{Reader, Result};
+use crate::arith::{Binary, Real, Unary};
+use crate::model::ExprId;
+use crate::parse::condition::{Comparison, Condition};
+use crate::parse::derived::{self, OfOne, OfTwo};
+use crate::parse::limits::MAX_DEPTH;
+
+/// A node whose operands have yet to be read.
+#[derive(Clone, Copy)]
+enum Node {
+    Number(f64),
+    Leaf(ExprId),
+    Operator(Operator),
+}
+
+#[derive(Clone, Copy)]
+enum Operator {
+    /// The weight of each operand.
+    Signs(&'static [f64]),
+    SumList,
+    Unary(Unary),
+    Binary(Binary),
+    /// `min` or `max` of a list.
+    Fold(Binary),
+    OfOne(OfOne),
+    OfTwo(OfTwo),
+    If,
+    Compare(Comparison),
+    Not,
+    /// `and` if `all`, else `or`; of a counted list, or of two.
+    Join {
+        all: bool,
+        counted: bool,
+    },
+}
+
+/// The operator with this code, or the name of what is not supported.
+fn operator(code: i32) -> std::result::Result<Operator, &'static str> {
+    use Operator as O;
+    Ok(match code {
+        0 => O::Signs(&[1.0, 1.0]),
+        1 => O::Signs(&[1.0, -1.0]),
+        2 => O::Binary(Binary::Mul),
+        3 => O::Binary(Binary::Div),
+        4 => O::OfTwo(derived::remainder),
+        5 | 76 | 78 => O::Binary(Binary::Pow),
+        6 => O::OfTwo(derived::excess),
+        11 => O::Fold(Binary::Min),
+        12 => O::Fold(Binary::Max),
+        13 => O::Unary(Unary::Floor),
+        14 => O::Unary(Unary::Ceil),
+        15 => O::Unary(Unary::Abs),
+        16 => O::Signs(&[-1.0]),
+        20 | 21 | 70 | 71 => O::Join { all: matches!(code, 21 | 70), counted: code >= 70 },
+        22 => O::Compare(Comparison::Less),
+        23 => O::Compare(Comparison::AtMost),
+        24 => O::Compare(Comparison::Equal),
+        28 => O::Compare(Comparison::AtLeast),
+        29 => O::Compare(Comparison::Greater),
+        30 => O::Compare(Comparison::Unequal),
+        34 => O::Not,
+        35 | 72 => O::If,
+        37 => O::Unary(Unary::Tanh),
+        38 => O::Unary(Unary::Tan),
+        39 => O::Unary(Unary::Sqrt),
+        40 => O::Unary(Unary::Sinh),
+        41 => O::Unary(Unary::Sin),
+        42 => O::Unary(Unary::Log10),
+        43 => O::Unary(Unary::Log),
+        44 => O::Unary(Unary::Exp),
+        45 => O::Unary(Unary::Cosh),
+        46 => O::Unary(Unary::Cos),
+        47 => O::OfOne(derived::atanh),
+        48 => O::OfTwo(derived::atan2),
+        49 => O::Unary(Unary::Atan),
+        50 => O::OfOne(derived::asinh),
+        51 => O::Unary(Unary::Asin),
+        52 => O::OfOne(derived::acosh),
+        53 => O::Unary(Unary::Acos),
+        54 | 59 => O::SumList,
+        55 => O::OfTwo(derived::quotient),
+        57 => O::OfTwo(|graph, x, decimals| derived::at_decimals(graph, derived::round, x, decimals)),
+        58 => O::OfTwo(|graph, x, decimals| derived::at_decimals(graph, derived::trunc, x, decimals)),
+        77 => O::Unary(Unary::PowInt(2)),
+        56 => return Err("`precision`"),
+        60..=63 | 66..=69 | 74 | 75 => return Err("a counting operator"),
+        64 => return Err("a piecewise-linear term"),
+        65 => return Err("an `if` over strings"),
+        73 => return Err("`<==>`"),
+        _ => return Err("an unknown operator"),
+    })
+}
+
+impl<'a> Reader<'a> {
+    fn node(&mut self, depth: usize) -> Result<'a, Node> {
+        self.spend(1)?;
+        if depth > MAX_DEPTH {
+            return Err(self.fields.fault(format!("nested deeper than the limit of {MAX_DEPTH} levels")));
+        }
+        Ok(match self.fields.letter()? {
+            b'n' => Node::Number(self.fields.finite()?),
+            b'l' => Node::Number(self.fields.integer()?.into()),
+            b's' => Node::Number(self.fields.short()?.into()),
+            b'v' => Node::Leaf(self.variable()?),
+            b'o' => {
+                let code = self.fields.integer()?;
+                let unsupported = |what| self.fields.fault(format!("`o{code}`, {what}, is not supported"));
+                Node::Operator(operator(code).map_err(unsupported)?)
+            }
+            _ => return Err(self.fields.fault("expected an operator, a variable or a number")),
+        })
+    }
+
+    pub(super) fn expression(&mut self, depth: usize) -> Result<'a, ExprId> {
+        let node = self.node(depth)?;
+        self.finish(node, depth)
+    }
+
+    fn pair(&mut self, depth: usize) -> Result<'a, (ExprId, ExprId)> {
+        Ok((self.expression(depth)?, self.expression(depth)?))
+    }
+
+    /// Reads the operands of `node`.
+    fn finish(&mut self, node: Node, depth: usize) -> Result<'a, ExprId> {
+        let depth = depth + 1;
+        let operator = match node {
+            Node::Number(value) => return Ok(self.model.graph.number(value)),
+            Node::Leaf(leaf) => return Ok(leaf),
+            Node::Operator(operator) => operator,
+        };
+        Ok(match operator {
+            Operator::Signs(_) | Operator::SumList => self.sum(node, depth)?,
+            Operator::Unary(op) => self.expression(depth).map(|a| self.model.graph.unary(op, a))?,
+            Operator::OfOne(build) => self.expression(depth).map(|a| build(&mut self.model.graph, a))?,
+            Operator::OfTwo(build) => self.pair(depth).map(|(a, b)| build(&mut self.model.graph, a, b))?,
+            Operator::Binary(op) => {
+                let (a, b) = self.pair(depth)?;
+                [a, b].into_iter().for_each(|operand| self.budget.spend_on_term(&self.model.graph, operand));
+                self.model.graph.binary(op, a, b)
+            }
+            Operator::Fold(op) => {
+                let count = self.fields.count()?;
+                let mut best = self.expression(depth)?;
+                for _ in 1..count {
+                    best = self.expression(depth).map(|next| self.model.graph.binary(op, best, next))?;
+                }
+                best
+            }
+            Operator::If => {
+                let condition = self.condition(depth)?;
+                self.pair(depth).map(|(on, off)| condition.select(&mut self.model.graph, on, off))?
+            }
+            Operator::Compare(_) | Operator::Not | Operator::Join { .. } => {
+                self.finish_condition(node, depth)?.indicator(&mut self.model.graph)
+            }
+        })
+    }
+
+    /// Gathers a tree of additions into one sum. It does not recurse, since a writer may chain a long sum.
+    fn sum(&mut self, mut node: Node, depth: usize) -> Result<'a, ExprId> {
+        let (mut sign, mut terms) = (1.0, Vec::new());
+        // Runs of operands still to come, the next one last: their sign and how many.
+        let mut pending: Vec<(f64, usize)> = Vec::new();
+        loop {
+            match node {
+                Node::Operator(Operator::Signs(signs)) => {
+                    pending.extend(signs.iter().rev().map(|own| (sign * own, 1)))
+                }
+                Node::Operator(Operator::SumList) => pending.push((sign, self.fields.count()?)),
+                _ => terms.push((Real::double(sign), self.finish(node, depth)?)),
+            }
+            self.budget.spend(3);
+            while pending.pop_if(|run| run.1 == 0).is_some() {}
+            let Some(run) = pending.last_mut() else { return self.gather(terms) };
+            (sign, run.1) = (run.0, run.1 - 1);
+            node = self.node(depth)?;
+        }
+    }
+
+    fn condition(&mut self, depth: usize) -> Result<'a, Condition> {
+        let node = self.node(depth)?;
+        self.finish_condition(node, depth + 1)
+    }
+
+    fn finish_condition(&mut self, node: Node, depth: usize) -> Result<'a, Condition> {
+        match node {
+            Node::Operator(Operator::Compare(comparison)) => {
+                let (a, b) = self.pair(depth)?;
+                [a, b].into_iter().for_each(|operand| self.budget.spend_on_term(&self.model.graph, operand));
+                Ok(Condition::compare(&mut self.model.graph, a, comparison, b))
+            }
+            Node::Operator(Operator::Not) => Ok(self.condition(depth)?.negated()),
+            Node::Operator(Operator::Join { all, counted }) => {
+                let count = if counted { self.fields.count()? } else { 2 };
+                let parts = (0..count).map(|_| self.condition(depth)).collect::<Result<_>>()?;
+                Ok(if all { Condition::All(parts) } else { Condition::Any(parts) })
+            }
+            _ => self.finish(node, depth).map(|value| Condition::nonzero(&mut self.model.graph, value)),
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! The ten lines of text that start every `.nl` file.
+
+use super::{Fault, Result};
+use crate::parse::limits::DECLARATION_STEPS;
+use nom::bytes::complete::{tag, take_till};
+use nom::character::complete::{one_of, space0, usize as count};
+use nom::multi::many0;
+use nom::number::complete::double;
+use nom::sequence::{preceded, terminated};
+use nom::{IResult, Parser};
+use std::ops::Range;
+
+#[derive(Clone, Debug, Default)]
+pub struct Header {
+    /// The numbers of the first line, which a `.sol` file echoes.
+    pub options: Vec<f64>,
+    pub variables: usize,
+    pub constraints: usize,
+    pub(super) objectives: usize,
+    pub(super) definitions: usize,
+    /// The linear terms of the constraints and of the objectives.
+    pub(super) nonzeros: usize,
+    pub(super) integers: [Range<usize>; 4],
+    pub(super) binaries: Range<usize>,
+    pub(super) big_endian: bool,
+}
+
+fn line_end(input: &[u8]) -> IResult<&[u8], &[u8]> {
+    terminated(take_till(|byte| byte == b'\n'), tag("\n")).parse(input)
+}
+
+/// A line of at least `least` counts, padded with zeros.
+fn counts<'a>(input: &mut &'a [u8], least: usize) -> Result<'a, [usize; 6]> {
+    match terminated(many0(preceded(space0, count)), line_end).parse(*input) {
+        Ok((rest, counts)) if counts.len() >= least => {
+            *input = rest;
+            // Capped so that sums cannot overflow; a count this large fails the size check anyway.
+            Ok(std::array::from_fn(|at| counts.get(at).map_or(0, |&count| count.min(usize::MAX / 1024))))
+        }
+        _ => Err(Fault::new(input, format!("expected a header line with {least} counts"))),
+    }
+}
+
+impl Header {
+    /// Reads the header, and leaves `input` at the first segment.
+    pub(super) fn read<'a>(input: &mut &'a [u8]) -> Result<'a, Self> {
+        let options =
+            preceded(one_of("gb"), terminated(many0(preceded(space0, double)), line_end)).parse(*input);
+        let (sizes, options) = options
+            .map_err(|_| Fault::new(input, "this is not an .nl file: it should start like `g3 1 1 0`"))?;
+        *input = sizes;
+        let [variables, constraints, objectives, _, _, logical] = counts(input, 3)?;
+        let [_, _, complements, ..] = counts(input, 2)?;
+        counts(input, 2)?;
+        let [in_constraints, in_objectives, in_both, ..] = counts(input, 2)?;
+        let [_, functions, arithmetic, ..] = counts(input, 2)?;
+        let discrete_line = *input;
+        let [binary, integer, integer_in_both, integer_in_constraints, integer_in_objectives, _] =
+            counts(input, 2)?;
+        let [jacobian, gradient, ..] = counts(input, 2)?;
+        counts(input, 2)?;
+        let definitions: usize = counts(input, 3)?.iter().sum();
+
+        let kinds = [
+            (logical, "logical constraints"),
+            (complements, "complementarity constraints"),
+            (functions, "imported functions"),
+        ];
+        if let Some((_, kind)) = kinds.iter().find(|(count, _)| *count > 0) {
+            return Err(Fault::new(sizes, format!("{kind} are not supported")));
+        }
+        // Each thing counted takes at least a byte, so nothing is allocated on the header's word alone.
+        if variables + constraints + objectives + definitions + jacobian + gradient > input.len() {
+            return Err(Fault::new(
+                sizes,
+                "the header announces more than the file holds: it is cut short or damaged",
+            ));
+        }
+        // Variables come in groups, and the integer ones are the last of each.
+        let last = |count: usize, end: usize| match end.checked_sub(count) {
+            Some(start) if end <= variables => Ok(start..end),
+            _ => Err(Fault::new(discrete_line, "the header's counts of variables contradict each other")),
+        };
+        let integers = [
+            last(integer_in_both, in_both)?,
+            last(integer_in_constraints, in_constraints)?,
+            last(integer_in_objectives, in_constraints.max(in_objectives))?,
+            last(binary + integer, variables)?,
+        ];
+        Ok(Self {
+            options,
+            variables,
+            constraints,
+            objectives,
+            definitions,
+            nonzeros: jacobian + gradient,
+            binaries: integers[3].start..integers[3].start + binary,
+            integers,
+            big_endian: arithmetic == 2,
+        })
+    }
+
+    /// The cost of making room for all that it announces.
+    pub(super) fn steps(&self) -> usize {
+        (self.variables + self.constraints + self.objectives + self.definitions)
+            .saturating_mul(DECLARATION_STEPS)
+    }
+}
