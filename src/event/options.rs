@@ -55,6 +55,8 @@ pub enum Bounding {
     Lpform,
     /// Cuts from McCormick subgradients, in the original variables
     Mccormick,
+    /// The same cuts, until the bundle method has minimized the relaxation
+    Bundle,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]

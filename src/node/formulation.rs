@@ -1,9 +1,10 @@
 //! A model as the search uses it. It is built once and shared by every worker.
 
-use super::presolve;
+use super::forms::Form;
 use super::shape::Shape;
 use super::switches::Switches;
 use super::system::{Row, Statement, System};
+use super::{inclusion, presolve};
 use crate::arith::{Interval, Real, Unary};
 use crate::event::{Options, Subject};
 use crate::model::{Expr, ExprId, Graph, Limits, Model, Sense, Slot, Step};
@@ -29,6 +30,8 @@ pub struct Formulation<'a> {
     pub may_be_unbounded: bool,
     pub start: Vec<Option<f64>>,
     pub switches: Switches,
+    /// The inclusion function that `--bounding` asks for.
+    pub inclusion: Option<Form>,
 }
 
 /// The model's constraints as written.
@@ -100,6 +103,7 @@ impl<'a> Formulation<'a> {
             may_be_unbounded,
             start,
             switches,
+            inclusion: inclusion::form_for(options.bounding),
         }
     }
 

@@ -1,9 +1,12 @@
 //! What can be done to one box: contract it, relax it, find and prove points in it, and split it.
 
 mod finder;
+pub mod forms;
 mod formulation;
+mod inclusion;
 mod journal;
 mod local;
+pub mod miranda;
 mod presolve;
 mod proof;
 mod ray;
@@ -15,6 +18,7 @@ mod switches;
 mod system;
 #[cfg(test)]
 mod tests;
+mod unique;
 mod worker;
 
 pub use finder::{duals_at, violation_at};
@@ -25,6 +29,7 @@ pub use ray::is_unbounded_from;
 pub use region::{Cause, Region};
 pub use split::{Split, Splitter};
 pub use switches::Switches;
+pub use unique::{at_most_one_optimum, at_most_one_solution};
 pub use worker::Worker;
 
 use crate::arith::Interval;

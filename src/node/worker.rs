@@ -1,7 +1,9 @@
 //! The default strategy for one node: which techniques run, in what order and how often.
 
 use super::finder::Finder;
+use super::inclusion::Inclusion;
 use super::journal::{Detail, Journal};
+use super::miranda;
 use super::relax::{Key, Relaxation};
 use super::{Cause, Formulation, Host, Inheritance, Node, Outcome, Region, Splitter, Verdict};
 use crate::arith::Interval;
@@ -26,6 +28,9 @@ pub struct Worker<'a> {
     vertex: Vec<Key>,
     guide: Vec<f64>,
     finder: Finder,
+    inclusion: Inclusion,
+    /// The work in Miranda's test on whole boxes.
+    miranda_work: u64,
     splitter: Splitter,
     journal: Journal,
     /// The ranges before the last round of tightening.
@@ -59,6 +64,8 @@ impl<'a> Worker<'a> {
             vertex: Vec::new(),
             guide: Vec::new(),
             finder: Finder::default(),
+            inclusion: Inclusion::default(),
+            miranda_work: 0,
             journal: Journal::default(),
             before: Vec::new(),
             targets: (0..form.variables()).filter(|&slot| form.shape.nonlinear[slot]).collect(),
@@ -68,7 +75,11 @@ impl<'a> Worker<'a> {
 
     /// Work so far, in about half nanoseconds: a clock that repeats exactly.
     pub fn work(&self) -> u64 {
-        self.region.work + self.relaxation.as_ref().map_or(0, Relaxation::work) + self.finder.work()
+        self.region.work
+            + self.relaxation.as_ref().map_or(0, Relaxation::work)
+            + self.finder.work()
+            + self.inclusion.work
+            + self.miranda_work
     }
 
     /// The time and successes of each technique since the last call.
@@ -193,9 +204,33 @@ impl<'a> Worker<'a> {
         outcome
     }
 
+    /// Bounds the objective by the inclusion function that the user chose, if any.
+    fn include(&mut self, host: &dyn Host) -> Result<(), Cause> {
+        let Some(by) = self.form.inclusion else { return Ok(()) };
+        self.turn(Technique::Inclusion, host, |worker| {
+            let bound = worker.inclusion.bound(by, worker.form, &worker.region, host.cutoff())?;
+            worker.bound = worker.bound.max(bound);
+            Ok(())
+        })
+    }
+
+    /// Without local solves, Miranda's test on the node's own box is what finds points on equalities.
+    fn test_box(&mut self, host: &dyn Host) -> Result<(), Cause> {
+        let is_due = host.to_beat().is_infinite() || self.miranda_work < self.work() / 2;
+        if self.form.switches.local || !is_due || self.bound >= host.to_beat() {
+            return Ok(());
+        }
+        let test = miranda::test(self.form, self.variables());
+        self.miranda_work += test.work;
+        let found = test.outcome.is_ok_and(|candidate| host.offer(candidate));
+        self.journal.book(Technique::Proof, found);
+        if found { self.propagate(host) } else { Ok(()) }
+    }
+
     fn seek_points(&mut self, host: &dyn Host) -> Result<(), Cause> {
         let work = self.work();
         let hint = self.relaxation.as_ref().filter(|_| self.relaxed).map(|relaxation| &relaxation.values[..]);
+        let hint = hint.or(Some(&self.inclusion.hint[..]).filter(|hint| !hint.is_empty()));
         let is_root = self.depth == 0;
         if self.finder.seek(self.form, &self.region, hint, (is_root, work), host, &mut self.journal) {
             self.form.bounding.tape.eval(self.finder.best.iter().copied(), &mut self.guide);
@@ -248,6 +283,7 @@ impl<'a> Worker<'a> {
             self.before.clone_from(&self.region.ranges);
             let cutoff = host.cutoff();
             self.relax(host)?;
+            self.include(host)?;
             if round == 0 || self.depth == 0 {
                 self.seek_points(host)?;
             }
@@ -267,6 +303,6 @@ impl<'a> Worker<'a> {
                 break;
             }
         }
-        Ok(())
+        self.test_box(host)
     }
 }

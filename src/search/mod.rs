@@ -5,6 +5,7 @@ mod conflict;
 mod crew;
 mod gap;
 mod limits;
+mod listing;
 mod queue;
 mod report;
 mod state;
@@ -69,6 +70,7 @@ fn run(model: &Model, options: &Options, link: Link<'_>, explain: bool) -> Repor
     let mut state = Crew::new(state, &levels, &control).search(Worker::new(&form), &points, options.threads);
     state.report_progress(true);
     let mut report = state.report();
+    report.solutions = state.solutions(&control);
     if let Some(point) = report.point.as_ref().filter(|_| explain && model.objective.is_some()) {
         report.duals = node::duals_at(&form, &point.iter().map(|entry| entry.1).collect::<Vec<_>>());
     } else if explain && report.status == Status::Infeasible {

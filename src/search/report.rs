@@ -30,11 +30,13 @@ impl State<'_> {
         let ends = |status: Status, reason: &str| (status, proved.or(unproved), Some(reason.to_owned()));
         // A point below the proved bound cannot be feasible.
         let is_close = |point: &&Candidate| {
-            self.gap.is_met(lower, point.objective)
+            !self.is_list_unfinished()
+                && self.gap.is_met(lower, point.objective)
                 && point.objective + self.gap.below(point.objective) >= lower
         };
         match self.end {
             Some(End::Unbounded) => return (Status::Unbounded, proved, None),
+            _ if self.is_list_unfinished() => {}
             _ if proved.is_some() && self.form.model.objective.is_none() => {
                 return (Status::Feasible, proved, None);
             }

@@ -3,6 +3,7 @@
 use super::best::Best;
 use super::gap::Gap;
 use super::limits::{Clock, Limits};
+use super::listing::Listing;
 use super::queue::{Lane, Queue};
 use super::steering::{Mode, Steering};
 use super::watch::Watch;
@@ -72,6 +73,8 @@ pub struct State<'a> {
     pub cutoff: f64,
     /// The least bound of the nodes set aside, and that node's obstacle.
     pub aside: Option<(f64, Obstacle)>,
+    /// With `--all`.
+    pub listing: Option<Listing>,
     pub end: Option<End>,
     /// In this run, and in the runs that it resumes.
     pub nodes: u64,
@@ -110,6 +113,7 @@ impl<'a> State<'a> {
             clock,
             cutoff: f64::INFINITY,
             aside: None,
+            listing: options.all.then(Listing::default),
             end: None,
             nodes: 0,
             earlier: (0, 0.0),
@@ -156,6 +160,7 @@ impl<'a> State<'a> {
         let in_hand = self.in_hand.iter().map(|held| held.1);
         let forced = self.steering.forced.iter().map(|forced| forced.0.bound);
         let others = in_hand.chain(forced).chain(self.aside.map(|aside| aside.0));
+        let others = others.chain(self.listing.as_ref().map(Listing::least_bound));
         let lower = others.fold(self.cutoff.min(self.queue.least_bound()), f64::min);
         let lower = if self.form.has_whole_objective() { lower.ceil() + 0.0 } else { lower };
         lower.min(self.best.upper())
@@ -184,9 +189,11 @@ impl<'a> State<'a> {
     /// Lowers the cutoff to what the best points and the gap allow, and tells the workers.
     pub fn update_cutoff(&mut self) {
         let asked = self.goal.cutoff.map_or(f64::INFINITY, |cutoff| cutoff * self.form.sign());
-        let cutoff = self.best.cutoff(self.gap).min(asked);
+        let keeping = if self.listing.is_some() { Listing::cutoff } else { Best::cutoff };
+        let cutoff = keeping(&self.best, self.gap).min(asked);
         if cutoff < self.cutoff {
             self.cutoff = cutoff;
+            self.listing.iter_mut().for_each(|listing| listing.discard_from(cutoff));
             self.watch.emit(|| Event::Cutoff(cutoff));
         }
         self.levels.publish(self.cutoff, self.best.to_beat(self.gap).min(asked), self.gap);
@@ -330,6 +337,9 @@ impl<'a> State<'a> {
             }
             return [Lane::Dive; 2];
         }
+        if self.is_to_be_listed(bound) {
+            return [Lane::Dive; 2];
+        }
         let leading = self.queue.leading_bound().min(bound);
         let pays = match split.rule {
             _ if self.cutoff.is_infinite() && self.best.unproved.is_none() => {
@@ -372,6 +382,7 @@ impl<'a> State<'a> {
         self.nodes += 1;
         self.work += work;
         let fate = match verdict {
+            _ if self.list(&verdict, worker.variables(), bound) => Fate::Listed,
             Verdict::Discarded(cause) => cause.fate(self.form),
             Verdict::Split(split, inheritance) => self.add_children(job, split, inheritance, bound),
             Verdict::SetAside(obstacle) => {
