@@ -1,6 +1,7 @@
 //! The command line. A subcommand is a file with `Args` and `run`, a variant of [`Command`] and an arm of
 //! [`run`].
 
+mod bound;
 mod flags;
 mod json;
 mod output;
@@ -28,12 +29,15 @@ struct Cli {
 enum Command {
     /// Solve with no UI: progress on stderr, the result on stdout
     Solve(solve::Args),
+    /// Print the objective's range over the declared box by each inclusion function
+    Bound(bound::Args),
 }
 
 fn run(cli: Cli) -> Outcome {
     match cli.command {
         None => solve::run(&cli.solve),
         Some(Command::Solve(args)) => solve::run(&args),
+        Some(Command::Bound(args)) => bound::run(&args),
     }
 }
 
