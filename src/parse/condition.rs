@@ -14,6 +14,15 @@ pub enum Comparison {
 }
 
 impl Comparison {
+    pub fn symbol(self) -> &'static str {
+        ["<", "<=", "=", "!=", ">=", ">"][self as usize]
+    }
+
+    /// The same comparison, seen from its other side.
+    pub fn mirrored(self) -> Self {
+        [Self::Greater, Self::AtLeast, Self::Equal, Self::Unequal, Self::AtMost, Self::Less][self as usize]
+    }
+
     pub fn holds(self, order: Ordering) -> bool {
         match self {
             Self::Less => order.is_lt(),

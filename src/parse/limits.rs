@@ -9,6 +9,8 @@ pub const MAX_TOKENS: usize = 4_000_000;
 pub const MAX_NESTING: usize = 1_000;
 /// Nesting once definitions are followed, and in an `.nl` file.
 pub const MAX_DEPTH: usize = 10_000;
+/// Subscripts of one name, and parts of one member of a set.
+pub const MAX_DIMENSION: usize = 20;
 /// Faults reported in one run.
 pub const MAX_FAULTS: usize = 20;
 /// Room for [`MAX_DEPTH`] levels even in an unoptimized build. Only what is used takes memory.
@@ -16,10 +18,6 @@ pub const STACK_BYTES: usize = 256 << 20;
 
 /// The work of expanding a model. A step is about one name, number or operator evaluated once.
 const MAX_STEPS: usize = 20_000_000;
-/// A variable, a constraint or a defined variable.
-pub const DECLARATION_STEPS: usize = 30;
-/// A stored value, set member or expression.
-pub const STORAGE_STEPS: usize = 8;
 
 /// Counts the work done so far.
 #[derive(Default)]
@@ -28,6 +26,10 @@ pub struct Budget {
 }
 
 impl Budget {
+    /// The steps for a variable, a constraint or a defined variable.
+    pub const ENTITY: usize = 30;
+    /// The steps for a stored value, set member or expression.
+    pub const STORED: usize = 8;
     pub const EXCEEDED: &str = "the expanded model is larger than the limit of 20 million steps";
 
     pub fn spend(&mut self, steps: usize) {
@@ -38,6 +40,19 @@ impl Budget {
     pub fn spend_on_number(&mut self, number: &Real) {
         let words = number.bits().div_ceil(64) as usize;
         self.spend(words * (words + 24) + usize::from(!number.range().is_point()));
+    }
+
+    pub fn spend_on_text(&mut self, text: &str) {
+        self.spend(text.len() / 16);
+    }
+
+    /// A function that is written in several others, such as `round`.
+    pub fn spend_on_derived(&mut self, graph: &Graph, operands: &[ExprId]) {
+        self.spend(Self::ENTITY);
+        for &operand in operands.iter().cycle().take(4 * operands.len()) {
+            graph.as_constant(operand).into_iter().for_each(|number| self.spend_on_number(number));
+            self.spend_on_term(graph, operand);
+        }
     }
 
     /// A term is stored, and one that is a sum may be copied into the sum that takes it.
@@ -53,6 +68,6 @@ impl Budget {
 
     /// Whether this many more steps fit beside the work done and the expressions in `graph`.
     pub fn allows(&self, graph: &Graph, steps: usize) -> bool {
-        self.spent.saturating_add(steps).saturating_add(STORAGE_STEPS * graph.len()) <= MAX_STEPS
+        self.spent.saturating_add(steps).saturating_add(Self::STORED * graph.len()) <= MAX_STEPS
     }
 }

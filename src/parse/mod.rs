@@ -1,13 +1,19 @@
 //! From `.mod` and `.nl` files to a model.
 
+mod build;
 mod condition;
 mod derived;
 mod diagnostic;
+mod fault;
+mod language;
 mod limits;
+mod nesting;
 pub mod nl;
 mod source;
+mod syntax;
 
 pub use diagnostic::{Diagnostic, Error};
+pub use nesting::{Follower, ForAll, Guard, Nesting};
 pub use source::{Attachments, Content, DataFile, Source};
 
 use crate::model::{ExprId, Graph, Model};
@@ -19,26 +25,33 @@ pub struct Problem {
     pub(crate) source: Source,
     /// Its names are safe to show.
     pub(crate) model: Model,
+    /// What the model leaves out, if the problem is semi-infinite or bilevel.
+    pub(crate) nesting: Nesting,
     /// What was skipped or looks unintended, in sentences that are safe to show.
     pub(crate) notes: Vec<String>,
 }
 
 impl Problem {
     pub(crate) fn new(source: Source, model: Model, notes: Vec<String>) -> Self {
-        Self { source, model, notes: notes.iter().map(|note| safe_line(note).into_owned()).collect() }
+        Self {
+            source,
+            model,
+            nesting: Nesting::default(),
+            notes: notes.iter().map(|note| safe_line(note).into_owned()).collect(),
+        }
     }
 }
 
 pub fn parse(source: Source) -> Result<Problem, Error> {
     on_deep_stack(|| match source.content {
-        Content::Mod(_) => Err(Error::plain(format!("`{}` cannot be read yet", source.name))),
+        Content::Mod(_) => language::parse(source),
         Content::NlText(_) | Content::NlBinary(_) => nl::parse(source),
     })
 }
 
 /// Reads `text` as an expression over the problem's names. The graph is the model's, extended.
-pub fn expression(_problem: &Problem, text: &str) -> Result<(Graph, ExprId), Error> {
-    Err(Error::plain(format!("`{text}` cannot be read yet")))
+pub fn expression(problem: &Problem, text: &str) -> Result<(Graph, ExprId), Error> {
+    on_deep_stack(|| language::expression(problem, text))
 }
 
 /// Reading recurses as deep as the input nests, which the caller's stack may not allow.

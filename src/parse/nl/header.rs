@@ -1,7 +1,7 @@
 //! The ten lines of text that start every `.nl` file.
 
 use super::{Fault, Result};
-use crate::parse::limits::DECLARATION_STEPS;
+use crate::parse::limits::Budget;
 use nom::bytes::complete::{tag, take_till};
 use nom::character::complete::{one_of, space0, usize as count};
 use nom::multi::many0;
@@ -103,6 +103,6 @@ impl Header {
     /// The cost of making room for all that it announces.
     pub(super) fn steps(&self) -> usize {
         (self.variables + self.constraints + self.objectives + self.definitions)
-            .saturating_mul(DECLARATION_STEPS)
+            .saturating_mul(Budget::ENTITY)
     }
 }

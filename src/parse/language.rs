@@ -1,0 +1,111 @@
+//! Reading the model language: syntax, then meaning, with all faults gathered.
+
+use super::build::{Builder, Override, named_parts, plain_name};
+use super::fault::{Fault, Files, excerpt};
+use super::limits::MAX_FAULTS;
+use super::syntax::{self, File, Mode, Statement};
+use super::{Diagnostic, Error, Problem, Source};
+use crate::model::{ExprId, Graph, Model};
+
+/// A source's texts, parsed.
+struct Parsed<'a> {
+    files: Files<'a>,
+    /// The statements of the model file, then those of the data files.
+    whole: File<'a>,
+    overrides: Vec<Override<'a>>,
+}
+
+impl<'a> Parsed<'a> {
+    fn new(source: &'a Source) -> Result<Self, Error> {
+        let text = source.text().unwrap_or_default();
+        let (mut files, mut whole) = (Files::new(&source.name, text), syntax::file(text, Mode::Model));
+        if let Some(fault) = (!whole.faults.is_empty()).then(|| syntax::other_language(text)).flatten() {
+            return Err(error(&files, vec![fault]));
+        }
+        for data in &source.data {
+            files.add(&data.name, &data.text);
+            whole.append(syntax::file(&data.text, Mode::Data));
+        }
+        let mut overrides = Vec::new();
+        for (name, value) in &source.overrides {
+            files.add("--set", value);
+            match syntax::lone_expression(value) {
+                Ok(value) => overrides.push((name.as_str(), value)),
+                Err(fault) => whole.faults.push(fault),
+            }
+        }
+        Ok(Self { files, whole, overrides })
+    }
+
+    /// A builder that knows the declarations and the data.
+    fn prepare(&'a self, model: Model) -> Builder<'a> {
+        let mut builder = Builder::new(model, &self.files);
+        builder.faults.clone_from(&self.whole.faults);
+        builder.doubtful.extend(&self.whole.doubtful);
+        builder.prepare(&self.whole.statements, &self.overrides);
+        builder
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let mut skipped = self.whole.skipped.clone();
+        skipped.sort_unstable();
+        skipped.dedup();
+        let skipped =
+            (!skipped.is_empty()).then(|| format!("skipped the script commands: {}", skipped.join(", ")));
+        let late = self.whole.after_solve.map(|word| {
+            format!(
+                "what follows `solve` is no part of the problem, such as `{}` on line {}",
+                excerpt(word),
+                self.files.span(word).line
+            )
+        });
+        skipped.into_iter().chain(late).collect()
+    }
+}
+
+fn error(files: &Files<'_>, faults: Vec<Fault<'_>>) -> Error {
+    let stopped =
+        (faults.len() >= MAX_FAULTS).then(|| Diagnostic::new("too many errors; the rest is not checked"));
+    Error::new(files.diagnostics(faults).into_iter().take(MAX_FAULTS).chain(stopped).collect())
+}
+
+pub fn parse(source: Source) -> Result<Problem, Error> {
+    let parsed = Parsed::new(&source)?;
+    let is_kinetics = |statement: &Statement| matches!(statement, Statement::Kinetics(..));
+    if let Some(Statement::Kinetics(keyword, _inside)) =
+        parsed.whole.statements.iter().find(|each| is_kinetics(each))
+    {
+        return Err(error(&parsed.files, vec![Fault::unsupported(keyword, "a `kinetics` block")]));
+    }
+    let mut builder = parsed.prepare(Model { name: source.title(), ..Model::default() });
+    builder.instantiate(&parsed.whole.statements);
+    if !builder.faults.is_empty() {
+        return Err(error(&parsed.files, builder.faults));
+    }
+    let (model, nesting, notes) = (builder.model, builder.nesting, [parsed.notes(), builder.notes].concat());
+    if model.variables.is_empty()
+        && model.constraints.is_empty()
+        && model.objective.is_none()
+        && nesting.is_empty()
+    {
+        let empty = Diagnostic::new(format!("`{}` states no problem", source.name));
+        return Err(empty
+            .help("a problem has variables, such as `var x in [0, 1];`, and an objective or constraints")
+            .into());
+    }
+    Ok(Problem { nesting, ..Problem::new(source, model, notes) })
+}
+
+pub fn expression(problem: &Problem, text: &str) -> Result<(Graph, ExprId), Error> {
+    let (model, mut graph) = (&problem.model, problem.model.graph.clone());
+    // A name from a label file need not fit the grammar.
+    if let Some(&root) = named_parts(model, &mut graph).get(&plain_name(text)) {
+        return Ok((graph, root));
+    }
+    let mut parsed = Parsed::new(&problem.source)?;
+    parsed.files.add("expression", text);
+    let formula = syntax::lone_expression(text).map_err(|fault| error(&parsed.files, vec![fault]))?;
+    let mut builder = parsed.prepare(Model { graph, ..Model::default() });
+    let root = builder.query(model, &formula).map_err(|fault| error(&parsed.files, vec![fault]))?;
+    Ok((builder.model.graph, root))
+}
