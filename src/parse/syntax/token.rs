@@ -3,8 +3,8 @@
 use crate::arith::Real;
 use crate::parse::fault::Fault;
 use nom::branch::alt;
-use nom::bytes::complete::{tag, take_till, take_until, take_while};
-use nom::character::complete::{char, digit0, digit1, one_of, satisfy};
+use nom::bytes::complete::{tag, take_till, take_until, take_while, take_while1};
+use nom::character::complete::{char, one_of, satisfy};
 use nom::combinator::{not, opt, recognize};
 use nom::error::{ErrorKind, ParseError};
 use nom::multi::many1_count;
@@ -91,9 +91,12 @@ pub fn skip_blank(mut input: &str) -> &str {
 
 /// An unsigned literal. The dots of `1..n` are not part of one.
 pub fn numeral(input: &str) -> IResult<&str, &str, ()> {
-    let fraction = (char('.'), not(char('.')), digit0);
-    let mantissa = alt((recognize((digit1, opt(fraction))), recognize((char('.'), digit1))));
-    recognize((mantissa, opt((one_of("eEdD"), opt(one_of("+-−–")), digit1)))).parse(input)
+    // nom's own `digit0` misplaces the rest at the end of the input, and `recognize` then drops the decimals.
+    let digit = |letter: char| letter.is_ascii_digit();
+    let fraction = (char('.'), not(char('.')), take_while(digit));
+    let mantissa =
+        alt((recognize((take_while1(digit), opt(fraction))), recognize((char('.'), take_while1(digit)))));
+    recognize((mantissa, opt((one_of("eEdD"), opt(one_of("+-−–")), take_while1(digit))))).parse(input)
 }
 
 /// The exact value of a [`numeral`].
@@ -211,4 +214,17 @@ pub fn string(input: &str) -> Parsed<'_, &str> {
 /// What a parser read on its way from `input` to `rest`, without the blanks before it.
 pub fn consumed<'a>(input: &'a str, rest: &str) -> &'a str {
     skip_blank(&input[..input.offset(rest)])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_token_at_the_end_of_the_text_is_whole() {
+        for text in ["0.25", "12", ".5", "1.5d-4", "3.", "name_1", "'it''s'"] {
+            assert_eq!(next(text).1.text, text);
+        }
+        assert_eq!(skip_blank(" # no line end"), "");
+    }
 }
