@@ -1,9 +1,10 @@
 //! The threads of a search, and the loop that each runs.
 
+use super::Processor;
 use super::gap::Gap;
 use super::state::{End, Next, State};
 use crate::event::{Control, NodeId};
-use crate::node::{Candidate, Host, Worker};
+use crate::node::{Candidate, Host};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::Scope;
@@ -90,14 +91,24 @@ impl<'a> Crew<'a> {
     }
 
     /// Proves `points` afresh, and then searches to the end on up to `threads` threads.
-    pub fn search(self, mut worker: Worker<'a>, points: &[Vec<f64>], threads: Option<usize>) -> State<'a> {
+    pub fn search(
+        self,
+        mut worker: impl Processor,
+        points: &[Vec<f64>],
+        threads: Option<usize>,
+    ) -> State<'a> {
         let line = self.line(&self.lock(), None);
         points.iter().for_each(|point| worker.try_point(point, false, &line));
         std::thread::scope(|scope| self.work(worker, Some((scope, threads))));
         self.state.into_inner().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn recruit<'s>(&'s self, worker: &Worker<'a>, scope: &'s Scope<'s, '_>, threads: Option<usize>) {
+    fn recruit<'s>(
+        &'s self,
+        worker: &(impl Processor + 's),
+        scope: &'s Scope<'s, '_>,
+        threads: Option<usize>,
+    ) {
         let threads = threads.or_else(|| std::thread::available_parallelism().ok().map(usize::from));
         for _ in 1..threads.unwrap_or(1).min(1024) {
             let worker = worker.clone();
@@ -107,7 +118,11 @@ impl<'a> Crew<'a> {
     }
 
     /// The thread that is given `recruits` leads.
-    fn work<'s>(&'s self, mut worker: Worker<'a>, mut recruits: Option<(&'s Scope<'s, '_>, Option<usize>)>) {
+    fn work<'s>(
+        &'s self,
+        mut worker: impl Processor + 's,
+        mut recruits: Option<(&'s Scope<'s, '_>, Option<usize>)>,
+    ) {
         let (leader, _farewell) = (recruits.is_some(), Farewell(self));
         let mut state = self.lock();
         loop {

@@ -6,6 +6,7 @@ mod crew;
 mod gap;
 mod limits;
 mod listing;
+mod processor;
 mod queue;
 mod report;
 mod state;
@@ -16,10 +17,12 @@ mod watch;
 
 pub use gap::Gap;
 pub use limits::{Clock, default_memory_limit};
+pub use processor::Processor;
+pub use steering::{Mode, Steering};
 
 use crate::event::{Checkpoint, Control, Event, Observer, Options, Report, Status};
 use crate::model::Model;
-use crate::node::{self, Formulation, Worker};
+use crate::node::{self, Candidate, Formulation, Worker};
 use crew::{Crew, Levels};
 use state::State;
 
@@ -46,20 +49,44 @@ pub struct Goal {
 
 /// Searches until the gap closes, a limit is met or the control stops it. The last event is the report.
 pub fn solve(model: &Model, options: &Options, link: Link<'_>) -> Report {
-    run(model, options, link, false)
+    solve_with_proof(model, options, link, false).0
 }
 
 /// As [`solve`], and adds what only a person wants: the duals, or the conflict.
 pub fn solve_and_explain(model: &Model, options: &Options, link: Link<'_>) -> Report {
-    run(model, options, link, true)
+    solve_with_proof(model, options, link, true).0
 }
 
-fn run(model: &Model, options: &Options, link: Link<'_>, explain: bool) -> Report {
-    let Link { control, observer, checkpoint, goal } = link;
-    let (clock, levels) = (Clock::start(), Levels::default());
+/// Also gives the best proved point, with its proof.
+pub fn solve_with_proof(
+    model: &Model,
+    options: &Options,
+    link: Link<'_>,
+    explain: bool,
+) -> (Report, Option<Candidate>) {
+    let (clock, control) = (Clock::start(), link.control.clone());
     let form = Formulation::new(model, options);
+    drive(&form, Worker::new(&form), options, (link, clock), |report| {
+        if let Some(point) = report.point.as_ref().filter(|_| explain && model.objective.is_some()) {
+            report.duals = node::duals_at(&form, &point.iter().map(|entry| entry.1).collect::<Vec<_>>());
+        } else if explain && report.status == Status::Infeasible {
+            report.conflict = conflict::find(model, options, report, &control);
+        }
+    })
+}
+
+/// Runs the loop with any way of processing nodes. `complete` adds to the report before it is sent.
+pub fn drive(
+    form: &Formulation<'_>,
+    processor: impl Processor,
+    options: &Options,
+    (link, clock): (Link<'_>, Clock),
+    complete: impl FnOnce(&mut Report),
+) -> (Report, Option<Candidate>) {
+    let Link { control, observer, checkpoint, goal } = link;
+    let levels = Levels::default();
     let observer = observer.map(|observer| observer as Observer<'_>);
-    let mut state = State::new(&form, options, (goal, clock), &levels, observer);
+    let mut state = State::new(form, options, (goal, clock), &levels, observer);
     let points = match checkpoint {
         Some(checkpoint) => state.resume(checkpoint),
         None => {
@@ -67,15 +94,11 @@ fn run(model: &Model, options: &Options, link: Link<'_>, explain: bool) -> Repor
             Vec::new()
         }
     };
-    let mut state = Crew::new(state, &levels, &control).search(Worker::new(&form), &points, options.threads);
+    let mut state = Crew::new(state, &levels, &control).search(processor, &points, options.threads);
     state.report_progress(true);
     let mut report = state.report();
     report.solutions = state.solutions(&control);
-    if let Some(point) = report.point.as_ref().filter(|_| explain && model.objective.is_some()) {
-        report.duals = node::duals_at(&form, &point.iter().map(|entry| entry.1).collect::<Vec<_>>());
-    } else if explain && report.status == Status::Infeasible {
-        report.conflict = conflict::find(model, options, &report, &control);
-    }
+    complete(&mut report);
     state.watch.emit(|| Event::Finished(Box::new(report.clone())));
-    report
+    (report, state.best.proved)
 }

@@ -7,14 +7,14 @@ use super::listing::Listing;
 use super::queue::{Lane, Queue};
 use super::steering::{Mode, Steering};
 use super::watch::Watch;
-use super::{Goal, Levels};
+use super::{Goal, Levels, Processor};
 use crate::arith::Interval;
 use crate::event::{
     Branch, Breakpoint, Checkpoint, Event, Fate, Incumbent, NodeId, Observer, Options, Pause, Progress,
     SplitRule,
 };
 use crate::node::{
-    self, Candidate, Detail, Formulation, Inheritance, Node, Obstacle, Outcome, Split, Verdict, Worker,
+    self, Candidate, Detail, Formulation, Inheritance, Node, Obstacle, Outcome, Split, Verdict,
 };
 use std::sync::Arc;
 use std::time::Duration;
@@ -376,7 +376,7 @@ impl<'a> State<'a> {
     }
 
     /// Takes in the outcome of a job, which took `worker` this much `work`.
-    pub fn finish(&mut self, job: &Job, outcome: Outcome, worker: &mut Worker<'_>, work: u64) {
+    pub fn finish(&mut self, job: &Job, outcome: Outcome, worker: &mut impl Processor, work: u64) {
         let Outcome { bound, verdict, record } = outcome;
         self.in_hand.retain(|held| held.0 != job.node.id);
         self.nodes += 1;

@@ -33,6 +33,21 @@ pub struct Steering {
 }
 
 impl Steering {
+    /// Carries out a command about the pace or the breakpoints.
+    pub fn adjust(&mut self, command: &Command) {
+        match *command {
+            Command::Pace(pace) => self.pace = pace.filter(|&pace| pace > 0.0),
+            Command::Break(number, breakpoint) => {
+                self.breakpoints.retain(|other| other.0 != number);
+                self.breakpoints.push((number, breakpoint));
+            }
+            Command::Delete(number) => {
+                self.breakpoints.retain(|other| number.is_some_and(|number| other.0 != number));
+            }
+            _ => {}
+        }
+    }
+
     /// How long the pace says to wait before the next node. With no wait, that node counts as taken.
     pub fn delay(&mut self) -> Option<Duration> {
         let period = Duration::try_from_secs_f64(self.pace?.recip()).ok()?;
@@ -100,14 +115,7 @@ impl State<'_> {
                     Mode::UntilIncumbent
                 });
             }
-            Command::Pace(pace) => self.steering.pace = pace.filter(|&pace| pace > 0.0),
-            Command::Break(number, breakpoint) => {
-                self.steering.breakpoints.retain(|other| other.0 != number);
-                self.steering.breakpoints.push((number, breakpoint));
-            }
-            Command::Delete(number) => {
-                self.steering.breakpoints.retain(|other| number.is_some_and(|number| other.0 != number));
-            }
+            Command::Pace(_) | Command::Break(..) | Command::Delete(_) => self.steering.adjust(&command),
             Command::Branch { node, variable, value } => {
                 let is_valid = (variable as usize) < self.form.variables() && value.is_finite();
                 let earlier = self.steering.forced.iter().position(|forced| is_valid && forced.0.id == node);
