@@ -6,6 +6,7 @@ mod cli;
 mod event;
 mod examples;
 mod lp;
+mod method;
 mod model;
 mod node;
 mod parse;

@@ -1,6 +1,6 @@
 //! A result as one JSON object. It is the report's own serialization, with names as keys and safe bounds.
 
-use crate::event::{Report, Solution};
+use crate::event::{Report, Solution, Worst};
 use crate::model::Model;
 use crate::text::{Round, printable_bound};
 use serde_json::{Map, Value, json};
@@ -16,6 +16,13 @@ pub fn range(lower: f64, upper: f64) -> Value {
 fn solution(solution: &Solution) -> Value {
     let ranges = solution.ranges.iter().map(|(name, lower, upper)| (name.clone(), range(*lower, *upper)));
     json!({"box": ranges.collect::<Map<_, _>>(), "proved": solution.proved, "unique": solution.unique})
+}
+
+fn worst(worst: &Worst) -> (String, Value) {
+    let at = worst
+        .slack
+        .map(|_| Map::from_iter(worst.at.iter().map(|(name, value)| (name.clone(), json!(value)))));
+    (worst.constraint.clone(), json!({"at": at, "slack": worst.slack}))
 }
 
 fn point(model: &Model, values: &[(String, f64)]) -> Value {
@@ -36,6 +43,7 @@ pub fn result(model: &Model, report: &Report) -> Value {
     object["duals"] = Value::Object(duals.map(|(row, dual)| (row.name.clone(), json!(dual + 0.0))).collect());
     object["solutions"] =
         json!(report.solutions.as_ref().map(|all| Vec::from_iter(all.iter().map(solution))));
+    object["worst"] = json!(report.worst.as_ref().map(|all| Map::from_iter(all.iter().map(worst))));
     if let Some(fields) = object.as_object_mut() {
         fields.retain(|key, value| !value.is_null() || ALWAYS.contains(&key.as_str()));
     }

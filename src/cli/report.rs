@@ -1,7 +1,7 @@
 //! A result, for people and for scripts.
 
 use super::{Outcome, json, output};
-use crate::event::{Report, Solution, Status};
+use crate::event::{Report, Solution, Status, Worst};
 use crate::model::{Model, Sense};
 use crate::parse::Problem;
 use crate::text::{self, Round, count, safe_text};
@@ -78,6 +78,7 @@ pub fn facts(model: &Model, report: &Report) -> Vec<(&'static str, String)> {
     }
     let violation = report.violation.filter(|&by| by > 0.0 && !report.status.is_proved());
     add("violation", violation.map(|by| text::short(by, 2)));
+    add("follower", report.follower_objective.map(|value| text::short(value, DIGITS)));
     add("conflict", names(&report.conflict));
     let narrowed = |names| format!("bounds on {names}; every claim is about that narrower problem");
     add("assumed", names(&report.assumed).map(narrowed));
@@ -98,6 +99,12 @@ fn solution(number: usize, solution: &Solution) -> String {
     format!("solution {number} ({standing})\n{}", table(&rows.collect::<Vec<_>>()))
 }
 
+fn worst_place(worst: &Worst) -> String {
+    let Some(slack) = worst.slack else { return "no value was found that meets its condition".into() };
+    let at = worst.at.iter().map(|(name, value)| format!("{name} = {}, ", text::short(*value, 7)));
+    format!("{}slack {}", at.collect::<String>(), text::short(slack, 2))
+}
+
 fn describe(model: &Model, report: &Report) -> String {
     let mut sections = vec![format!("{}\n{}", headline(report), table(&facts(model, report)))];
     if let Some(solutions) = &report.solutions {
@@ -106,6 +113,10 @@ fn describe(model: &Model, report: &Report) -> String {
     } else if let Some(point) = report.point.as_ref().filter(|point| !point.is_empty()) {
         let rows: Vec<_> = point.iter().map(|(name, value)| (name, text::short(*value, DIGITS))).collect();
         sections.push(format!("best point\n{}", table(&rows)));
+    }
+    if let Some(worst) = &report.worst {
+        let rows: Vec<_> = worst.iter().map(|worst| (&worst.constraint, worst_place(worst))).collect();
+        sections.push(format!("worst parameters\n{}", table(&rows)));
     }
     safe_text(&sections.join("\n\n")).into_owned()
 }

@@ -8,6 +8,7 @@
 
 mod command;
 mod kept;
+mod nested;
 mod node;
 mod options;
 mod report;
@@ -15,6 +16,7 @@ mod sub;
 
 pub use command::{Breakpoint, Command, Control, Setting};
 pub use kept::{Bookmark, Folded};
+pub use nested::{Cut, Reply, Round, Worst};
 pub use node::{
     Branch, Fate, GapTerm, Narrowing, NodeId, NodeRecord, Phase, RowRecord, RowState, SplitRule, Subject,
     Technique,
@@ -61,6 +63,8 @@ pub enum Event {
     Subproblem(Box<Subproblem>),
     /// An event of the subproblem with this id.
     Sub(u32, Box<Event>),
+    /// A round of the method for semi-infinite and bilevel problems has ended.
+    Nested(Box<Round>),
     /// Only in sessions: a closed subtree, summed up to save memory.
     Folded(Box<Folded>),
     /// Only in sessions.

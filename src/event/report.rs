@@ -1,5 +1,6 @@
 //! The result of a solve.
 
+use super::Worst;
 use crate::arith::Interval;
 use crate::model::Sense;
 use serde::{Deserialize, Serialize};
@@ -33,6 +34,10 @@ pub struct Report {
     pub assumed: Vec<String>,
     /// With `all`, every global optimum or solution.
     pub solutions: Option<Vec<Solution>>,
+    /// For each constraint that is indexed over intervals, where it is tightest at the best point.
+    pub worst: Option<Vec<Worst>>,
+    /// In a bilevel problem, the follower's objective at the best point.
+    pub follower_objective: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

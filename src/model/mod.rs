@@ -6,6 +6,7 @@ mod graph;
 pub mod random;
 mod render;
 mod sparse;
+mod symbolic;
 mod tape;
 #[cfg(test)]
 mod tests;

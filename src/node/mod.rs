@@ -24,7 +24,7 @@ mod worker;
 pub use finder::{duals_at, violation_at};
 pub use formulation::Formulation;
 pub use journal::Detail;
-pub use proof::Candidate;
+pub use proof::{Candidate, simple_fraction};
 pub use ray::is_unbounded_from;
 pub use region::{Cause, Region};
 pub use split::{Split, Splitter};

@@ -29,4 +29,5 @@ switches! {
     duals: true, "tightening from the LP's duals";
     tighten: true, "tightening by minimizing and maximizing each variable over the LP";
     local: false, "local solves";
+    fritz_john: false, "the follower's optimality conditions in a bilevel problem's lower bounds";
 }

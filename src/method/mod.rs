@@ -1,0 +1,3 @@
+//! Methods that solve a problem through a sequence of searches.
+
+pub mod nested;

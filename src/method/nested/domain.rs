@@ -1,0 +1,110 @@
+//! A design is infeasible if a constraint is undefined at any value of its parameters. So each function
+//! that may leave its domain adds a constraint of its own, and all else may ignore undefined points: the
+//! innermost undefined function has defined operands, which break its constraint.
+
+use super::family::Family;
+use crate::arith::{Binary, Grade, Graded, Interval, Number, Real, Unary};
+use crate::model::{Expr, ExprId, Graph, Tape, Variable};
+use crate::parse::Guard;
+use rustc_hash::FxHashSet;
+
+/// The branches of nested `if`s can multiply the ways to reach a function without end.
+const MAX_VISITS: usize = 20_000;
+
+/// Each expression's range and grade on a box, by id; `None` if `roots` do not use it.
+pub fn graded(graph: &Graph, roots: &[ExprId], region: &[Interval]) -> Vec<Option<Graded>> {
+    let (tape, mut slots) = (Tape::new(graph, region.len(), roots), Vec::new());
+    tape.eval(region.iter().map(|&range| Graded::constant(range)), &mut slots);
+    let mut by_id = vec![None; graph.len()];
+    for (origin, value) in tape.origins.iter().zip(slots) {
+        origin.iter().for_each(|id| by_id[id.index()] = Some(value));
+    }
+    by_id
+}
+
+/// How regular the expression's own function is, on the ranges of its operands.
+pub fn own_grade(graph: &Graph, id: ExprId, values: &[Option<Graded>]) -> Grade {
+    let range = |id: ExprId| values[id.index()].map_or(Interval::ENTIRE, |value| value.range);
+    match graph[id] {
+        Expr::Unary(op, a) => op.grade(range(a)),
+        Expr::Binary(op, a, b) => op.grade(range(a), range(b)),
+        _ => Grade::Smooth,
+    }
+}
+
+/// A condition under which the expression's own function is defined, and whether that is the only one.
+/// `None` if it is defined on all of the box that gave `values`.
+pub fn condition(graph: &mut Graph, id: ExprId, values: &[Option<Graded>]) -> Option<(Guard, bool)> {
+    if own_grade(graph, id, values) > Grade::Partial {
+        return None;
+    }
+    let (room, strict, necessary) = match graph[id] {
+        Expr::Unary(Unary::Sqrt, a) => (a, false, true),
+        Expr::Unary(Unary::PowInt(_), a) | Expr::Binary(Binary::Div, _, a) => {
+            (graph.unary(Unary::Abs, a), true, true)
+        }
+        Expr::Unary(Unary::Tan, a) => {
+            let cosine = graph.unary(Unary::Cos, a);
+            (graph.unary(Unary::Abs, cosine), true, true)
+        }
+        Expr::Unary(Unary::Asin | Unary::Acos, a) => {
+            let size = graph.unary(Unary::Abs, a);
+            (graph.sum(Real::ONE, [(Real::double(-1.0), size)]), false, true)
+        }
+        Expr::Unary(_, a) => (a, true, true),
+        Expr::Binary(_, base, exponent) => {
+            let exponent = values[exponent.index()].map_or(Interval::ENTIRE, |value| value.range);
+            (base, exponent.is_empty() || exponent.lo <= 0.0, exponent.integers().is_empty())
+        }
+        _ => return None,
+    };
+    Some((Guard { body: graph.neg(room), strict }, necessary))
+}
+
+/// The constraints that keep `family` defined, for designs within the limits of `variables`.
+pub fn families(family: &Family, variables: &[Variable]) -> Vec<Family> {
+    let mut graph = family.graph.clone();
+    let named = [variables, &family.parameters].concat();
+    let region: Vec<Interval> = named.iter().map(|variable| variable.limits.outer()).collect();
+    let roots: Vec<ExprId> = family.guards.iter().chain([&family.excess]).map(|guard| guard.body).collect();
+    let values = graded(&graph, &roots, &region);
+
+    // Each expression with the conditions under which it is evaluated.
+    let reached = roots.iter().enumerate().map(|(index, &root)| (root, family.guards[..index].to_vec()));
+    let mut pending: Vec<(ExprId, Vec<Guard>)> = reached.collect();
+    let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
+    while let Some((id, path)) = pending.pop() {
+        let key: Vec<_> = path.iter().map(|guard| (guard.body, guard.strict)).collect();
+        if values[id.index()].is_some_and(|value| value.grade > Grade::Partial) || !seen.insert((id, key)) {
+            continue;
+        }
+        if seen.len() > MAX_VISITS {
+            let unprovable = Guard { body: graph.number(1.0), strict: false };
+            found.push((id, Vec::new(), unprovable, false));
+            break;
+        }
+        if let Expr::If { flag, on, off } = graph[id] {
+            let test = graph.test_of(flag);
+            let and = |guard: Guard| [&path[..], &[guard]].concat();
+            pending.push((on, and(Guard { body: graph.neg(test), strict: true })));
+            pending.push((off, and(Guard { body: test, strict: false })));
+            pending.push((test, path));
+            continue;
+        }
+        pending.extend(graph[id].operands().map(|operand| (operand, path.clone())));
+        found.extend(
+            condition(&mut graph, id, &values).map(|(guard, necessary)| (id, path, guard, necessary)),
+        );
+    }
+    let parts = found.into_iter().zip(2..);
+    parts
+        .map(|((id, path, excess, is_necessary), part)| Family {
+            name: format!("the domain of {} in {}", graph.render(id, &named, 30), family.name),
+            span: family.span,
+            constraint: family.constraint,
+            part,
+            is_necessary,
+            ..Family::new(&graph, family.variables, &family.parameters, &path, excess)
+        })
+        .collect()
+}

@@ -1,0 +1,226 @@
+//! One inequality that must hold for every value of its parameters that meets its conditions.
+
+use crate::arith::{Binary, Graded, Interval, Number, Real};
+use crate::event::Cut;
+use crate::model::{ExprId, Graph, Limits, Span, Tape, Variable};
+use crate::parse::{ForAll, Guard};
+
+/// `excess` holds wherever every guard does. Points where a function is undefined are left to the families
+/// of `domain`. In the graph, the problem's variables come first and the parameters after them.
+#[derive(Clone, Debug)]
+pub struct Family {
+    pub name: String,
+    pub span: Span,
+    /// As in [`Cut`].
+    pub constraint: Option<u32>,
+    pub part: u32,
+    pub variables: usize,
+    pub parameters: Vec<Variable>,
+    pub graph: Graph,
+    pub guards: Vec<Guard>,
+    pub excess: Guard,
+    /// False if it suffices for feasibility without being required: it then gives no cuts.
+    pub is_necessary: bool,
+    /// Its outputs are the guards, and then the excess.
+    pub tape: Tape,
+    /// For each guard: it depends on the problem's variables.
+    pub moves: Vec<bool>,
+}
+
+/// Where a cell of the parameters lies in the index set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Class {
+    Inside,
+    Outside,
+    Unsure,
+}
+
+/// Whether every value in `range` meets the guard.
+pub fn surely(guard: Guard, range: Interval) -> bool {
+    range.hi < 0.0 || (range.hi == 0.0 && !guard.strict)
+}
+
+/// Whether no value in `range` meets the guard.
+pub fn never(guard: Guard, range: Interval) -> bool {
+    range.is_empty() || range.lo > 0.0 || (range.lo == 0.0 && guard.strict)
+}
+
+/// Each limit as `expression <= 0`, with its side: 0 for the upper limit and 1 for the lower.
+pub fn sides(graph: &mut Graph, body: ExprId, limits: &Limits) -> Vec<(u32, ExprId)> {
+    let ends = [(0, &limits.upper, 1.0), (1, &limits.lower, -1.0)].into_iter();
+    ends.filter_map(|(side, limit, sign)| {
+        let constant = limit.as_ref()? * &Real::double(-sign);
+        Some((side, graph.sum(constant, [(Real::double(sign), body)])))
+    })
+    .collect()
+}
+
+pub fn enclose(point: &[Real]) -> Vec<Interval> {
+    point.iter().map(Real::range).collect()
+}
+
+impl Family {
+    /// Copies what it needs of `source`. It starts as the follower's, with no name.
+    pub fn new(
+        source: &Graph,
+        variables: usize,
+        parameters: &[Variable],
+        guards: &[Guard],
+        excess: Guard,
+    ) -> Self {
+        Self::copied(source, variables, parameters, guards, excess, Graph::variable)
+    }
+
+    fn copied(
+        source: &Graph,
+        variables: usize,
+        parameters: &[Variable],
+        guards: &[Guard],
+        excess: Guard,
+        variable: impl FnMut(&mut Graph, usize) -> ExprId,
+    ) -> Self {
+        let mut graph = Graph::default();
+        let roots: Vec<ExprId> = guards.iter().chain([&excess]).map(|guard| guard.body).collect();
+        let roots = graph.import(source, &roots, variable);
+        let moving = graph.depending_on(|index| index < variables);
+        Self {
+            name: String::new(),
+            span: Span::default(),
+            constraint: None,
+            part: 0,
+            variables,
+            parameters: parameters.to_vec(),
+            guards: guards.iter().zip(&roots).map(|(guard, &body)| Guard { body, ..*guard }).collect(),
+            excess: Guard { body: roots[guards.len()], ..excess },
+            is_necessary: true,
+            tape: Tape::new(&graph, variables + parameters.len(), &roots),
+            moves: roots[..guards.len()].iter().map(|root| moving[root.index()]).collect(),
+            graph,
+        }
+    }
+
+    /// One family for each limit of the constraint at this position. `graph` is the model's.
+    pub fn of(graph: &mut Graph, variables: usize, position: usize, stated: &ForAll) -> Vec<Self> {
+        let limits = sides(graph, stated.constraint.body, &stated.constraint.limits).into_iter();
+        limits
+            .map(|(part, body)| Self {
+                name: stated.constraint.name.clone(),
+                span: stated.constraint.span,
+                constraint: Some(position as u32),
+                part,
+                ..Self::new(
+                    graph,
+                    variables,
+                    &stated.indices,
+                    &stated.conditions,
+                    Guard { body, strict: false },
+                )
+            })
+            .collect()
+    }
+
+    /// The family at one value of the variables, in the parameters alone. Constants fold exactly.
+    pub fn at(&self, design: &[Real]) -> Self {
+        let variable = |graph: &mut Graph, index: usize| match index.checked_sub(self.variables) {
+            Some(parameter) => graph.variable(parameter),
+            None => graph.constant(design[index].clone()),
+        };
+        let slice = Self::copied(&self.graph, 0, &self.parameters, &self.guards, self.excess, variable);
+        Self { name: self.name.clone(), span: self.span, ..slice }
+    }
+
+    /// Holds every value of the parameters.
+    pub fn host(&self) -> Vec<Interval> {
+        self.parameters.iter().map(|parameter| parameter.limits.outer()).collect()
+    }
+
+    /// Whether the family depends on the variable or parameter at this place in its graph.
+    pub fn uses(&self, place: usize) -> bool {
+        self.tape.origins[place].is_some()
+    }
+
+    /// The guards and then the excess.
+    pub fn values<N: Number>(&self, design: &[N], at: &[N]) -> Vec<N> {
+        self.tape.values(design.iter().chain(at).cloned())
+    }
+
+    /// The class of a cell for every design in a box, and the range of the excess there.
+    pub fn classify(&self, region: &[Interval], cell: &[Interval]) -> (Class, Interval) {
+        let values = self.tape.values(region.iter().chain(cell).map(|&range| Graded::constant(range)));
+        (self.class(|guard| values[guard].range), values[self.guards.len()].range)
+    }
+
+    /// The class, given each guard's range.
+    pub fn class(&self, range: impl Fn(usize) -> Interval) -> Class {
+        let guards = || self.guards.iter().enumerate();
+        if guards().any(|(index, &guard)| never(guard, range(index))) {
+            Class::Outside
+        } else if guards().all(|(index, &guard)| surely(guard, range(index))) {
+            Class::Inside
+        } else {
+            Class::Unsure
+        }
+    }
+
+    /// Whether the constraint is proved to be broken at `at` for every design in `region`.
+    pub fn is_broken(&self, region: &[Interval], at: &[Interval]) -> bool {
+        let (class, excess) = self.classify(region, at);
+        class == Class::Inside && !excess.is_empty() && never(self.excess, excess)
+    }
+
+    /// Encloses an allowed value beside `at`. One at the end of a range stands for that exact end.
+    pub fn snap(&self, at: &[f64]) -> Vec<Interval> {
+        let snap = |(parameter, &value): (&Variable, &f64)| {
+            let (limits, inner) = (&parameter.limits, parameter.limits.inner());
+            match (&limits.lower, &limits.upper) {
+                _ if parameter.integer => Interval::point(inner.integers().clamp(value.round())),
+                (Some(lower), _) if inner.is_empty() || value <= inner.lo => lower.range(),
+                (_, Some(upper)) if value >= inner.hi => upper.range(),
+                _ => Interval::point(value),
+            }
+        };
+        self.parameters.iter().zip(at).map(snap).collect()
+    }
+
+    /// The closed cut at an allowed value beside `at`.
+    pub fn cut(&self, at: &[f64]) -> Cut {
+        Cut { constraint: self.constraint, part: self.part, at: self.snap(at), inside: false, exact: false }
+    }
+
+    /// States the constraint at one value as `body <= 0` in `graph`; `None` if it says nothing there.
+    ///
+    /// The closed form is `min(excess, -guard, ...)`, a relaxation, since it also excuses a design for which
+    /// the value is on the edge of the index set. It would be undefined where a guard protects a function
+    /// from its domain's edge, so such a cut always takes the exact form.
+    pub fn state(&self, graph: &mut Graph, cut: &Cut) -> Option<ExprId> {
+        let roots: Vec<ExprId> = self.guards.iter().chain([&self.excess]).map(|guard| guard.body).collect();
+        let roots = graph.import(&self.graph, &roots, |graph, index| {
+            let Some(parameter) = index.checked_sub(self.variables) else { return graph.variable(index) };
+            let (limits, range) = (&self.parameters[parameter].limits, cut.at[parameter]);
+            let mut ends = limits.lower.iter().chain(&limits.upper);
+            let end = ends.find(|end| end.range() == range && !cut.inside);
+            graph.constant(end.cloned().unwrap_or_else(|| Real::within(range)))
+        });
+        let mut body = roots[self.guards.len()];
+        let exact = cut.exact || roots.iter().any(|&root| !graph.is_total(root));
+        if self.excess.strict && exact {
+            let (room, broken) = (graph.neg(body), graph.number(1.0));
+            body = graph.if_positive(room, body, broken);
+        }
+        for (index, &guard) in self.guards.iter().enumerate().rev() {
+            let (value, excused) = (roots[index], graph.neg(roots[index]));
+            let known = graph.as_constant(value).map(Real::range);
+            if known.is_some_and(|range| never(guard, range)) {
+                return None;
+            }
+            body = match (exact, guard.strict) {
+                _ if known.is_some_and(|range| surely(guard, range)) => body,
+                (_, false) if cut.inside && !self.moves[index] => body,
+                (true, false) => graph.if_positive(value, excused, body),
+                (true, true) => graph.if_positive(excused, body, excused),
+                (false, _) => graph.binary(Binary::Min, body, excused),
+            };
+        }
+        graph.as_constant(body).is_none_or(|value| value.range().hi > 0.0).then_some(body)
+    }
+}

@@ -1,0 +1,104 @@
+//! Semi-infinite, generalized semi-infinite and bilevel problems.
+//!
+//! Each is a set of [`Family`]s, inequalities that must hold over a range of parameters. The default method
+//! is in `adaptive`, and the branch and bound of Lemonidis's thesis in `partition`. Both hand their points to
+//! `trial`, which alone decides that a point is feasible.
+
+mod adaptive;
+mod cover;
+mod discretized;
+mod domain;
+mod examine;
+mod family;
+mod follower;
+mod peaks;
+mod reach;
+mod report;
+mod run;
+mod settle;
+mod standing;
+mod trial;
+
+use crate::arith::Real;
+use crate::event::{Cut, Event, Observer, Options, Report};
+use crate::model::Model;
+use crate::parse::Nesting;
+use crate::search::Link;
+use adaptive::Adaptive;
+use family::Family;
+use follower::Follower;
+use run::Run;
+
+const DEFAULT_GAP: f64 = 1e-4;
+
+/// A nested problem, taken apart.
+struct Parts<'a> {
+    /// The problem's variables, with the ordinary constraints that do not hold the follower's.
+    upper_level: Model,
+    families: Vec<Family>,
+    follower: Option<Follower<'a>>,
+    /// A family holds a variable of the follower's.
+    are_coupled: bool,
+}
+
+impl<'a> Parts<'a> {
+    fn new(model: &Model, nesting: &'a Nesting) -> Self {
+        let (mut graph, mut families) = (model.graph.clone(), Vec::new());
+        for (position, stated) in nesting.for_all.iter().enumerate() {
+            let limits = Family::of(&mut graph, model.variables.len(), position, stated);
+            let domains = limits.first().map(|family| domain::families(family, &model.variables));
+            families.extend(limits.into_iter().chain(domains.into_iter().flatten()));
+        }
+        let follower = nesting.follower.as_ref().map(|stated| Follower::new(model, stated));
+        let mut upper_level = model.clone();
+        follower.iter().for_each(|follower| upper_level.constraints = follower.split_constraints(model).1);
+        let mut owned = nesting.follower.iter().flat_map(|stated| &stated.variables);
+        let are_coupled = owned.any(|&variable| families.iter().any(|family| family.uses(variable)));
+        Self { upper_level, families, follower, are_coupled }
+    }
+
+    /// `None` for a cut of a damaged session that fits no family.
+    fn family_of(&self, cut: &Cut) -> Option<&Family> {
+        let mut all = self.families.iter().chain(self.follower.iter().map(|follower| &follower.family));
+        let family = all.find(|family| (family.constraint, family.part) == (cut.constraint, cut.part))?;
+        let host = family.host();
+        let meets_host =
+            cut.at.iter().zip(&host).all(|(at, &range)| at.is_bounded() && !at.intersect(range).is_empty());
+        (cut.at.len() == host.len() && meets_host).then_some(family)
+    }
+}
+
+/// The model with `--assume-bounds` applied, and the names of the variables that it narrowed.
+fn assuming_bounds(model: &Model, reach: Option<f64>) -> (Model, Vec<String>) {
+    let (mut model, mut assumed) = (model.clone(), Vec::new());
+    for variable in &mut model.variables {
+        let limits = &mut variable.limits;
+        if let Some(reach) =
+            reach.filter(|reach| reach.is_finite() && (limits.lower.is_none() || limits.upper.is_none()))
+        {
+            limits.lower.get_or_insert(Real::double(-reach));
+            limits.upper.get_or_insert(Real::double(reach));
+            assumed.push(variable.name.clone());
+        }
+    }
+    (model, assumed)
+}
+
+pub fn solve(model: &Model, nesting: &Nesting, options: &Options, link: Link<'_>) -> Report {
+    let (model, assumed) = assuming_bounds(model, options.assume_bounds);
+    let options = Options {
+        gap: options.gap.or(Some(DEFAULT_GAP)),
+        abs_gap: options.abs_gap.or(Some(DEFAULT_GAP)),
+        assume_bounds: None,
+        all: false,
+        ..options.clone()
+    };
+    let parts = Parts::new(&model, nesting);
+    let observer = link.observer.map(|observer| observer as Observer<'_>);
+    let mut run = Run::new(&model, &options, link.control, observer);
+    let ending = Adaptive::new(&mut run, &parts).solve(link.checkpoint);
+    let mut report = Report { assumed, ..report::report(&run, &parts, ending) };
+    report::complete(&model, &parts, &mut report);
+    run.emit(|| Event::Finished(Box::new(report.clone())));
+    report
+}

@@ -1,0 +1,346 @@
+//! What every step of a nested solve needs: its subproblems, its limits, its events and the user's commands.
+
+use super::standing::{Found, Standing};
+use crate::arith::{Interval, Real};
+use crate::event::{
+    Breakpoint, Command, Control, Event, Incumbent, Observer, Options, Pause, Progress, Proof, Setting,
+    Status, Subproblems,
+};
+use crate::model::{Model, Sense};
+use crate::node::Candidate;
+use crate::search::{self, Clock, Gap, Goal, Link, Mode, Steering};
+use std::time::Duration;
+
+/// What is wanted of a subproblem. Values are in its own sense.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Ask {
+    pub gap: f64,
+    pub abs_gap: f64,
+    pub nodes: u64,
+    pub cutoff: Option<f64>,
+    /// Its variables and first constraints are the problem's, so the user's breakpoints apply in its tree.
+    pub is_main: bool,
+    /// If it is infeasible, the conflict is wanted.
+    pub explain: bool,
+}
+
+impl Ask {
+    /// No gap is allowed, and this many nodes.
+    pub fn within(nodes: u64) -> Self {
+        Self { nodes, ..Self::default() }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Answer {
+    pub status: Status,
+    /// No point is better. It is infinite where nothing is proved, and the other way if there is no point.
+    pub bound: f64,
+    /// The best point, proved or not.
+    pub point: Option<Vec<f64>>,
+    pub objective: Option<f64>,
+    /// A point that is proved to be feasible, whose values may only be enclosed.
+    pub proved: Option<(Vec<Real>, Proof)>,
+    /// That point is at least this good.
+    pub attained: Option<f64>,
+    /// It used all its nodes.
+    pub is_cut_short: bool,
+    pub reason: Option<String>,
+    pub conflict: Vec<String>,
+}
+
+pub struct Run<'a> {
+    pub model: &'a Model,
+    pub options: Options,
+    pub standing: Standing,
+    control: Control,
+    observer: Option<Observer<'a>>,
+    subproblems: Subproblems,
+    pub next_subproblem: u32,
+    pub steering: Steering,
+    clock: Clock,
+    /// Of the subproblems that have ended, and of the one under way.
+    nodes: (u64, u64),
+    /// The nodes and seconds of the runs that this one resumes.
+    pub earlier: (u64, f64),
+    progress_at: f64,
+}
+
+/// The candidate's feasible point, as closely as its proof places it.
+fn enclosure(model: &Model, candidate: Candidate) -> (Vec<Real>, Proof) {
+    let value = |(index, &x): (usize, &f64)| match (&candidate.proof, &model.variables[index]) {
+        (_, variable) if variable.integer => Real::double(x),
+        (Proof::Miranda { region, .. }, _) => Real::within(region[index]),
+        // The exact value is `x`, or a fraction or a limit of which `x` is the nearest double or one beside it.
+        (_, variable) => {
+            let beside = Interval::new(x.next_down().next_down(), x.next_up().next_up());
+            let limits = variable.limits.lower.iter().chain(&variable.limits.upper);
+            let is_near = |range: &Interval| !range.intersect(beside).is_empty();
+            let range = limits.map(Real::range).filter(is_near).fold(beside, Interval::hull);
+            Real::within(range.intersect(variable.limits.outer()))
+        }
+    };
+    (candidate.point.iter().enumerate().map(value).collect(), candidate.proof)
+}
+
+impl<'a> Run<'a> {
+    pub fn new(
+        model: &'a Model,
+        options: &Options,
+        control: Control,
+        observer: Option<Observer<'a>>,
+    ) -> Self {
+        Self {
+            model,
+            options: options.clone(),
+            standing: Standing::new(Gap::of(options)),
+            control,
+            observer,
+            subproblems: Subproblems::default(),
+            next_subproblem: 0,
+            steering: Steering::default(),
+            clock: Clock::start(),
+            nodes: (0, 0),
+            earlier: (0, 0.0),
+            progress_at: 0.0,
+        }
+    }
+
+    pub fn number_subproblems_from(&mut self, next: u32) {
+        (self.subproblems, self.next_subproblem) = (Subproblems::starting_at(next), next);
+    }
+
+    /// The user's objective is this times the one that is minimized.
+    pub fn sign(&self) -> f64 {
+        if self.model.sense() == Some(Sense::Max) { -1.0 } else { 1.0 }
+    }
+
+    /// The proved enclosure of the optimum, in the user's sense.
+    pub fn bounds(&self) -> (f64, f64) {
+        let (lower, upper) = (self.standing.lower, self.standing.upper());
+        if self.sign() < 0.0 { (0.0 - upper, 0.0 - lower) } else { (lower + 0.0, upper + 0.0) }
+    }
+
+    pub fn nodes(&self) -> u64 {
+        self.earlier.0 + self.nodes.0 + self.nodes.1
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.earlier.1 + self.clock.seconds()
+    }
+
+    /// The event is built only if somebody is watching.
+    pub fn emit(&mut self, event: impl FnOnce() -> Event) {
+        if let Some(observer) = &mut self.observer {
+            observer(event());
+        }
+    }
+
+    pub fn report_progress(&mut self) {
+        let ((lower, upper), seconds, nodes) = (self.bounds(), self.seconds(), self.nodes());
+        self.progress_at = seconds;
+        self.emit(|| Event::Progress(Progress { seconds, lower, upper, nodes, open: 0 }));
+    }
+
+    /// The limit that has been reached, if one has.
+    pub fn limit(&self) -> Option<&'static str> {
+        let limits = [
+            (self.control.is_stopped(), "the search was stopped"),
+            (
+                self.options.time_limit.is_some_and(|limit| self.clock.seconds() >= limit),
+                "the time limit was reached",
+            ),
+            (
+                self.options.node_limit.is_some_and(|limit| self.nodes.0 >= limit),
+                "the node limit was reached",
+            ),
+        ];
+        limits.into_iter().find(|limit| limit.0).map(|limit| limit.1)
+    }
+
+    /// Takes a point, and says whether it is the best so far.
+    pub fn offer(&mut self, found: Found) -> bool {
+        let is_repeat = self.standing.unproved.as_ref().is_some_and(|earlier| earlier.point == found.point);
+        if (is_repeat && found.upper.is_infinite()) || !self.standing.offer(&found) {
+            return false;
+        }
+        self.standing.raise(f64::NEG_INFINITY);
+        let Found { point, objective, violation, proof, .. } = found;
+        let (objective, seconds) = (objective * self.sign() + 0.0, self.seconds());
+        self.emit(|| {
+            Event::Incumbent(Box::new(Incumbent { node: None, seconds, objective, point, violation, proof }))
+        });
+        self.report_progress();
+        if self.steering.mode == Mode::UntilIncumbent {
+            self.steering.mode = Mode::Pausing(Pause::Stepped);
+        }
+        self.steering.check(self.nodes(), |breakpoint| breakpoint == Breakpoint::Incumbent);
+        true
+    }
+
+    /// Searches a subproblem, within what is left of the limits.
+    pub fn solve(&mut self, title: &str, model: &Model, ask: Ask) -> Answer {
+        let nodes = self
+            .options
+            .node_limit
+            .map_or(ask.nodes, |limit| limit.saturating_sub(self.nodes.0).min(ask.nodes));
+        let options = Options {
+            gap: Some(ask.gap),
+            abs_gap: Some(ask.abs_gap),
+            time_limit: self.options.time_limit.map(|limit| (limit - self.clock.seconds()).max(0.0)),
+            node_limit: Some(nodes),
+            threads: if ask.is_main && nodes > 1000 { self.options.threads } else { Some(1) },
+            ..self.options.clone()
+        };
+        let control = self.control.stop_only();
+        let in_tree =
+            |each: &&(u32, Breakpoint)| !matches!(each.1, Breakpoint::Incumbent | Breakpoint::Gap(_));
+        for &(number, breakpoint) in self.steering.breakpoints.iter().filter(in_tree).filter(|_| ask.is_main)
+        {
+            control.send(Command::Break(number, breakpoint));
+        }
+        let id =
+            self.observer.as_mut().map(|observer| self.subproblems.watch(*observer, title.into(), model).0);
+        self.next_subproblem = id.map_or(0, |id| id.saturating_add(1));
+        let mut relay = |event| self.relay(id.unwrap_or(0), event, &control);
+        let observer = id.map(|_| &mut relay as Observer<'_>);
+        let link = Link {
+            control: control.clone(),
+            observer,
+            checkpoint: None,
+            goal: Goal { cutoff: ask.cutoff, enough: None },
+        };
+        let (report, proved) = search::solve_with_proof(model, &options, link, ask.explain);
+        self.nodes = (self.nodes.0 + report.nodes, 0);
+
+        let (bound, attained, sign) = match model.sense() {
+            Some(Sense::Max) => (report.upper, report.lower, -1.0),
+            _ => (report.lower, report.upper, 1.0),
+        };
+        let unknown = if report.status == Status::Infeasible { f64::INFINITY } else { f64::NEG_INFINITY };
+        Answer {
+            status: report.status,
+            bound: bound.unwrap_or(sign * unknown),
+            point: report.point.map(|point| point.into_iter().map(|entry| entry.1).collect()),
+            objective: report.objective,
+            proved: proved.map(|candidate| enclosure(model, candidate)),
+            attained,
+            is_cut_short: report.status == Status::Limit && report.nodes >= nodes,
+            reason: report.reason,
+            conflict: report.conflict,
+        }
+    }
+
+    /// Passes on a subproblem's event. A pause holds the subproblem here, in its observer.
+    fn relay(&mut self, id: u32, event: Event, subproblem: &Control) {
+        let hit = if let Event::Paused(Pause::Breakpoint(number, node)) = event {
+            Some((number, node))
+        } else {
+            None
+        };
+        self.nodes.1 += u64::from(matches!(event, Event::Node(_)));
+        self.emit(|| Event::Sub(id, Box::new(event)));
+        if let Some((number, node)) = hit {
+            let set = self.steering.breakpoints.iter().find(|each| each.0 == number).map(|each| each.1);
+            self.steering.check(node, |breakpoint| Some(breakpoint) == set);
+            subproblem.send(Command::Resume);
+        }
+        if self.seconds() > self.progress_at + 0.1 {
+            self.report_progress();
+        }
+        self.listen();
+    }
+
+    /// Carries out the user's commands, and returns once the solve may go on.
+    fn listen(&mut self) {
+        loop {
+            self.control.take().into_iter().for_each(|command| self.obey(command));
+            if let Mode::Pausing(why) = self.steering.mode {
+                self.pause(why);
+            }
+            if self.steering.mode != Mode::Paused
+                || self.control.is_stopped()
+                || !self.steering.trials.is_empty()
+            {
+                return;
+            }
+            self.control.wait(Duration::from_millis(500));
+        }
+    }
+
+    /// Between rounds: ends a step, checks the gap's breakpoints, and keeps the pace.
+    pub fn between_rounds(&mut self, is_after_round: bool) {
+        if is_after_round && self.steering.mode == Mode::Stepping {
+            self.steering.mode = Mode::Pausing(Pause::Stepped);
+        }
+        let (lower, upper) = (self.standing.lower, self.standing.upper());
+        let is_within = |gap: f64| upper.is_finite() && upper - lower <= gap * upper.abs().max(1e-9);
+        self.steering
+            .check(self.nodes(), |breakpoint| matches!(breakpoint, Breakpoint::Gap(gap) if is_within(gap)));
+        self.listen();
+        while self.steering.mode != Mode::Stepping
+            && !self.control.is_stopped()
+            && let Some(delay) = self.steering.delay()
+        {
+            self.control.wait(delay);
+            self.listen();
+        }
+    }
+
+    fn pause(&mut self, why: Pause) {
+        self.clock.pause();
+        self.steering.mode = Mode::Paused;
+        self.report_progress();
+        self.emit(|| Event::Paused(why));
+        if why == Pause::Stepped && self.steering.queued_steps > 0 {
+            self.steering.queued_steps -= 1;
+            self.go_on(Mode::Stepping);
+        }
+    }
+
+    fn go_on(&mut self, mode: Mode) {
+        if std::mem::replace(&mut self.steering.mode, mode) == Mode::Paused {
+            self.clock.resume();
+            self.emit(|| Event::Resumed);
+        }
+    }
+
+    fn obey(&mut self, command: Command) {
+        let steering = &mut self.steering;
+        match command {
+            Command::Pause if steering.mode == Mode::Paused => return,
+            Command::Pause => return self.pause(Pause::Asked),
+            Command::Step if steering.mode == Mode::Stepping => return steering.queued_steps += 1,
+            Command::Step => return self.go_on(Mode::Stepping),
+            Command::Resume | Command::RunToIncumbent => {
+                steering.queued_steps = 0;
+                return self.go_on(if command == Command::Resume {
+                    Mode::Running
+                } else {
+                    Mode::UntilIncumbent
+                });
+            }
+            Command::Pace(_) | Command::Break(..) | Command::Delete(_) => steering.adjust(&command),
+            Command::Branch { .. } | Command::Focus(_) => {
+                return self.emit(|| {
+                    Event::Note(
+                        "a subproblem's tree cannot be steered; --method branch has one that can".into(),
+                    )
+                });
+            }
+            Command::Try(ref point) => {
+                if point.len() != self.model.variables.len() || !point.iter().all(|x| x.is_finite()) {
+                    return self
+                        .emit(|| Event::Note("a point needs a finite value for each variable".into()));
+                }
+                steering.trials.push(point.clone());
+            }
+            Command::Set(Setting::Gap(gap)) => self.standing.gap.relative = gap.max(0.0),
+            Command::Set(Setting::AbsGap(gap)) => self.standing.gap.absolute = gap.max(0.0),
+            Command::Set(Setting::TimeLimit(limit)) => self.options.time_limit = limit,
+            Command::Set(Setting::NodeLimit(limit)) => self.options.node_limit = limit,
+            Command::Set(Setting::MemoryLimit(limit)) => self.options.memory_limit = Some(limit),
+        }
+        self.emit(|| Event::Steered(command));
+    }
+}

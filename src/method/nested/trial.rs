@@ -1,0 +1,244 @@
+//! Examining one point: it becomes an incumbent, or it gives cuts.
+
+use super::Parts;
+use super::examine::{self, Verdict};
+use super::family::Family;
+use super::follower::{Certificate, Follower, Game};
+use super::run::{Answer, Run};
+use super::settle::{Rounding, approximate, evaluate, meets, settle};
+use super::standing::Found;
+use crate::arith::Real;
+use crate::event::{Cut, Proof, Reply};
+use crate::model::Model;
+
+/// A point may stand as unproved only if it is seen to be this near to feasible, and proved to be nearly so.
+const SEEN_TOLERANCE: f64 = 1e-10;
+const PROVED_TOLERANCE: f64 = 1e-6;
+
+#[derive(Debug, Default)]
+pub struct Trial {
+    pub cuts: Vec<Cut>,
+    pub violation: f64,
+    pub reply: Option<Reply>,
+    /// The best point that it proved, and the best that it could neither prove nor refute.
+    pub proved: Option<Found>,
+    pub unproved: Option<Found>,
+    /// What stood in the way of a proof.
+    pub obstacle: Option<String>,
+}
+
+/// How hard to try.
+#[derive(Clone, Copy, Debug)]
+pub struct Manner<'a> {
+    pub rounding: Rounding,
+    pub effort: u64,
+    /// Earlier cuts, near which a constraint may be broken again.
+    pub hints: &'a [Cut],
+}
+
+fn hints(family: &Family, cuts: &[Cut]) -> Vec<Vec<f64>> {
+    let own = cuts.iter().filter(|cut| (cut.constraint, cut.part) == (family.constraint, family.part));
+    own.take(2).map(|cut| cut.at.iter().map(|range| range.mid()).collect()).collect()
+}
+
+impl Trial {
+    pub fn of(run: &mut Run, parts: &Parts, point: &[f64], manner: Manner) -> Self {
+        let mut trial = Self::default();
+        let (design, proof) = settle(run, &parts.upper_level, point, manner.rounding).unwrap_or_else(|| {
+            let why = "the ordinary constraints are not proved at the point";
+            (Rounding::NONE.point(&run.model.variables, point), Proof::Failed(why.into()))
+        });
+        let outcome = match &parts.follower {
+            Some(follower) => trial.with_follower(run, parts, follower, (&design, proof), manner),
+            None => trial.without_follower(run, parts, (&design, proof), manner),
+        };
+        trial.obstacle = trial.obstacle.or(outcome.err());
+        trial
+    }
+
+    /// Examines every family. `Ok(Some(..))` says why a design that is very nearly feasible is not proved.
+    fn check_families(
+        &mut self,
+        run: &mut Run,
+        families: &[Family],
+        design: &[Real],
+        manner: Manner,
+    ) -> Result<Option<String>, String> {
+        let sample = |family| Some((family, examine::sample(family, design, &hints(family, manner.hints))?));
+        let mut verdicts: Vec<(&Family, Verdict)> = families.iter().filter_map(sample).collect();
+        if verdicts.iter().all(|each| each.1.seen <= SEEN_TOLERANCE) {
+            let prove = |family| (family, examine::prove(run, family, design, manner.effort));
+            verdicts.extend(families.iter().map(prove).filter(|each| !each.1.holds));
+        } else {
+            let conditional = families.iter().filter(|family| !family.guards.is_empty());
+            let prove = |family| (family, examine::prove(run, family, design, manner.effort));
+            verdicts.extend(conditional.map(prove).filter(|each| !each.1.holds));
+        }
+        let seen = verdicts.iter().map(|each| each.1.seen).fold(0.0, f64::max);
+        self.violation = self.violation.max(seen);
+        self.cuts.extend(verdicts.iter().flat_map(|each| each.1.cuts.iter().cloned()));
+        let Some((family, _)) = verdicts.first() else { return Ok(None) };
+        // A strict family is a function's domain, and at its very edge there is no value to speak of.
+        let is_near = |(family, verdict): &(&Family, Verdict)| {
+            !family.excess.strict
+                && verdicts
+                    .iter()
+                    .any(|other| std::ptr::eq(other.0, *family) && other.1.bound <= PROVED_TOLERANCE)
+                && verdict.seen <= SEEN_TOLERANCE
+        };
+        match verdicts.iter().find(|each| !is_near(each)) {
+            None => Ok(Some(format!(
+                "`{}` holds with no room to spare at some value of its parameters",
+                family.name
+            ))),
+            Some((family, _)) => {
+                Err(format!("`{}` is not proved at the best points of the discretized problem", family.name))
+            }
+        }
+    }
+
+    /// Notes a point, with the bound that is proved on the objective or the reason that none is.
+    fn note(
+        &mut self,
+        model: &Model,
+        point: &[Real],
+        proof: Proof,
+        upper: Option<f64>,
+        violation: f64,
+    ) -> Result<(), String> {
+        let sign = if model.sense() == Some(crate::model::Sense::Max) { -1.0 } else { 1.0 };
+        let value = model
+            .objective
+            .as_ref()
+            .map_or(Some(Real::ZERO), |objective| evaluate(&model.graph, &[objective.body], point).pop()?);
+        let value =
+            (&value.ok_or("the objective may be undefined at the point")? * &Real::double(sign)).range();
+        let is_proved = !matches!(proof, Proof::Failed(_));
+        let upper = if is_proved { upper.unwrap_or(value.hi) } else { f64::INFINITY };
+        let found = Found { point: approximate(point), objective: value.mid(), upper, violation, proof };
+        let found =
+            Found { violation: violation.max(super::report::violation(model, &found.point)), ..found };
+        if !is_proved {
+            self.unproved = Some(found).filter(|found| found.violation <= PROVED_TOLERANCE);
+        } else if self.proved.as_ref().is_none_or(|best| upper < best.upper) && upper.is_finite() {
+            self.proved = Some(found);
+        }
+        Ok(())
+    }
+
+    fn without_follower(
+        &mut self,
+        run: &mut Run,
+        parts: &Parts,
+        (design, proof): (&[Real], Proof),
+        manner: Manner,
+    ) -> Result<(), String> {
+        let doubt = self.check_families(run, &parts.families, design, manner)?;
+        self.note(run.model, design, doubt.map_or(proof, Proof::Failed), None, self.violation)
+    }
+
+    fn with_follower(
+        &mut self,
+        run: &mut Run,
+        parts: &Parts,
+        follower: &Follower,
+        (point, proof): (&[Real], Proof),
+        manner: Manner,
+    ) -> Result<(), String> {
+        let doubt = self.check_families(run, &parts.families, point, manner);
+        let game = follower.game(run.model, point);
+        let reply = game.reply(run, manner.effort);
+        let replied = reply
+            .point
+            .as_ref()
+            .ok_or("the follower has no reply to the best points of the discretized problem")?;
+        let (proposed, replied) =
+            (follower.choice(point), Rounding::FINE.point(&game.model.variables, replied));
+        let (cost, leader_cost) =
+            game.costs(&replied).ok_or("an objective is undefined at the follower's reply")?;
+        let (cost, leader_cost) = (cost.approx(), leader_cost.approx());
+        self.reply =
+            Some(Reply { leader: leader_cost * run.sign() + 0.0, follower: cost * follower.sign() + 0.0 });
+        let (own_cost, own_leader_cost) = game
+            .costs(&proposed)
+            .map_or((f64::INFINITY, f64::INFINITY), |costs| (costs.0.approx(), costs.1.approx()));
+        let (regret, size) = (own_cost - cost, cost.abs().max(1.0));
+        self.violation = self.violation.max(regret);
+        if regret > 4.0 * f64::EPSILON * size
+            || regret > 0.0 && own_leader_cost < leader_cost - run.standing.gap.below(leader_cost)
+        {
+            self.cuts.extend(follower.cuts(run, point, &reply, regret.min(f64::MAX)));
+        }
+
+        let known_bound = reply.bound * follower.sign();
+        let is_tied = regret <= SEEN_TOLERANCE * size;
+        let mut failure =
+            "the follower's optimum cannot be enclosed apart from a tie that is worse for the leader"
+                .to_owned();
+        for (choice, value, is_reply) in [(&proposed, own_leader_cost, false), (&replied, leader_cost, true)]
+        {
+            let to_beat =
+                self.proved.as_ref().map_or(f64::INFINITY, |best| best.upper).min(run.standing.upper());
+            if value >= to_beat - 0.05 * run.standing.gap.below(value)
+                || !(is_reply || is_tied)
+                || matches!(proof, Proof::Failed(_))
+            {
+                continue;
+            }
+            let whole = follower.with_choice(point, choice);
+            let attempt = match game.certify_exactly(run, choice, known_bound) {
+                Some(certificate) => Ok(certificate),
+                None if is_reply => {
+                    enclose(run, parts, (follower, &game), &reply, (choice, &whole), manner.effort)
+                }
+                None => continue,
+            };
+            let checked = attempt.and_then(|Certificate { upper, choice }| {
+                let enclosed = follower.with_choice(point, &choice);
+                let doubt = if parts.are_coupled {
+                    Self::default().check_families(run, &parts.families, &enclosed, manner)
+                } else {
+                    doubt.clone()
+                };
+                doubt?.map_or(Ok(upper), Err)
+            });
+            match checked {
+                Ok(upper) => self.note(run.model, &whole, proof.clone(), Some(upper), 0.0)?,
+                Err(why) => failure = why,
+            }
+        }
+        let shortfall = own_cost - known_bound;
+        let allowed =
+            super::report::excess(&game.model.graph, &game.model.constraints, &approximate(&proposed));
+        if is_tied && shortfall <= PROVED_TOLERANCE * size && allowed <= SEEN_TOLERANCE && doubt.is_ok() {
+            let why = if let Proof::Failed(why) = proof { why } else { failure.clone() };
+            self.note(run.model, point, Proof::Failed(why), None, self.violation.max(allowed))?;
+        }
+        doubt.and(Err(failure))
+    }
+}
+
+/// Certifies the follower's reply, unless the leader's constraints are plainly broken there.
+fn enclose(
+    run: &mut Run,
+    parts: &Parts,
+    (follower, game): (&Follower, &Game),
+    reply: &Answer,
+    (choice, whole): (&[Real], &[Real]),
+    effort: u64,
+) -> Result<Certificate, String> {
+    if !meets(&run.model.graph, &follower.split_constraints(run.model).0, whole) {
+        return Err("a constraint of the leader's is not proved at the follower's reply".into());
+    }
+    let exact =
+        meets(&game.model.graph, &game.model.constraints, choice).then(|| game.costs(choice)).flatten();
+    let costs = exact
+        .map(|costs| costs.0.range().hi)
+        .into_iter()
+        .chain(reply.attained.map(|value| value * follower.sign()));
+    let cost = costs
+        .reduce(f64::min)
+        .filter(|cost| cost.is_finite())
+        .ok_or("no choice of the follower's is proved to be allowed")?;
+    game.certify_by_enclosure(run, (choice, cost), parts.are_coupled, effort)
+}
