@@ -18,9 +18,9 @@ use std::cell::RefCell;
 const RESOLUTION_OF_SYSTEMS: f64 = 1e-7;
 const RESOLUTION_OF_OPTIMA: f64 = 1e-5;
 /// Solutions that fill a curve or a surface would never end at that width. So it doubles, up to this, each
-/// time that so many boxes were listed that may hold several.
+/// time that so many more boxes join a group which already has that many.
 const COARSEST: f64 = 3e-2;
-const BOXES_PER_DOUBLING: f64 = 40.0;
+const BOXES_PER_DOUBLING: u64 = 40;
 /// Boxes this close touch. Around a singular solution, rounding scatters them as far as the second figure.
 const TOUCHING: f64 = 1e-9;
 const SCATTERED: f64 = 1e-4;
@@ -32,6 +32,7 @@ const GRACE: f64 = 0.5;
 struct Group {
     hull: Vec<Interval>,
     bound: f64,
+    boxes: u64,
     /// The middles of some of its boxes.
     starts: Vec<Vec<f64>>,
     /// It takes in any group that comes this close.
@@ -41,8 +42,8 @@ struct Group {
 #[derive(Debug, Default)]
 pub struct Listing {
     groups: Vec<Group>,
-    /// Listed boxes that may hold several solutions.
-    crowded: u32,
+    /// Boxes that joined a large group.
+    crowded: u64,
 }
 
 fn scale(range: Interval) -> f64 {
@@ -92,7 +93,7 @@ impl Listing {
     fn resolution(&self, form: &Formulation) -> f64 {
         let finest =
             if form.model.objective.is_some() { RESOLUTION_OF_OPTIMA } else { RESOLUTION_OF_SYSTEMS };
-        (finest * (f64::from(self.crowded) / BOXES_PER_DOUBLING).floor().exp2()).min(COARSEST)
+        (finest * ((self.crowded / BOXES_PER_DOUBLING) as f64).exp2()).min(COARSEST)
     }
 
     /// Whether a box that is within the gap needs no more splitting.
@@ -103,12 +104,12 @@ impl Listing {
     }
 
     fn add(&mut self, form: &Formulation, region: &[Interval], bound: f64) {
-        let is_alone = holds_at_most_one(form, region);
-        self.crowded = self.crowded.saturating_add(u32::from(!is_alone));
+        let is_alone = form.model.objective.is_none() && at_most_one_solution(form, region);
         let reach =
-            if is_alone && form.model.objective.is_none() { TOUCHING } else { 3.0 * self.resolution(form) };
+            if is_alone { TOUCHING } else { 3.0 * self.resolution(form) };
         let starts = vec![region.iter().map(|range| range.mid()).collect()];
-        self.gather(form, Group { hull: region.to_vec(), bound, starts, reach });
+        self.gather(form, Group { hull: region.to_vec(), bound, boxes: 1, starts, reach });
+        self.crowded += u64::from(self.groups.last().is_some_and(|group| group.boxes > BOXES_PER_DOUBLING));
     }
 
     pub fn discard_from(&mut self, cutoff: f64) {
@@ -121,6 +122,7 @@ impl Listing {
             let other = self.groups.swap_remove(place);
             group.hull = hull(&group.hull, &other.hull);
             (group.bound, group.reach) = (group.bound.min(other.bound), group.reach.max(other.reach));
+            group.boxes += other.boxes;
             group.starts.extend(other.starts);
             group.starts.truncate(MAX_STARTS);
         }
@@ -136,9 +138,8 @@ impl Listing {
         self.groups.iter().flat_map(|group| &group.hull).any(|range| !range.is_bounded())
     }
 
-    /// Proves what it can of each group, until `is_late`. A point counts if its objective is at most `level`.
-    fn solutions(mut self, form: &Formulation, level: f64, is_late: &dyn Fn() -> bool) -> Vec<Solution> {
-        let mut judge = Judge { form, worker: Worker::new(form), level, is_late };
+    fn solutions(mut self, mut judge: Judge) -> Vec<Solution> {
+        let form = judge.form;
         let mut groups = std::mem::take(&mut self.groups);
         for group in &mut groups {
             let solution = judge.solution(group);
@@ -189,7 +190,9 @@ impl State<'_> {
         let is_over =
             || control.is_stopped() || self.limits.seconds.is_some_and(|limit| clock.seconds() > limit);
         let level = if upper.is_finite() { upper + 0.1 * self.gap.below(upper) } else { upper };
-        Some(listing.solutions(self.form, level, &|| is_over() && began.elapsed().as_secs_f64() > GRACE))
+        let (form, is_late) = (self.form, &|| is_over() && began.elapsed().as_secs_f64() > GRACE);
+        let incumbent = self.best.proved.clone().map(|best| proved_box(form, best));
+        Some(listing.solutions(Judge { form, worker: Worker::new(form), incumbent, level, is_late }))
     }
 }
 
@@ -198,9 +201,12 @@ fn is_settled(form: &Formulation, region: &[Interval]) -> bool {
     region.iter().enumerate().all(|(variable, range)| range.is_point() || !form.is_integer(variable))
 }
 
+/// Proves what it can of each group, until it is late.
 struct Judge<'a> {
     form: &'a Formulation<'a>,
     worker: Worker<'a>,
+    incumbent: Option<Vec<Interval>>,
+    /// A point counts if its objective is at most this.
     level: f64,
     is_late: &'a dyn Fn() -> bool,
 }
@@ -208,9 +214,12 @@ struct Judge<'a> {
 impl Judge<'_> {
     /// A box in or beside the group that is proved to hold a good enough point.
     fn witness(&mut self, group: &Group) -> Option<Vec<Interval>> {
-        let middle: Vec<f64> = group.hull.iter().map(|range| range.mid()).collect();
-        let mut starts = [&middle].into_iter().chain(&group.starts).take_while(|_| !(self.is_late)());
-        starts.find_map(|start| {
+        let is_beside = |region: &Vec<Interval>| are_near(self.form, region, &group.hull, 0.4 * group.reach);
+        let at = |place: fn(&Interval) -> f64| group.hull.iter().map(place).collect::<Vec<f64>>();
+        // On a jump, only the points to one side are any good.
+        let places = [at(|range| range.mid()), at(|range| range.lo), at(|range| range.hi)];
+        let starts = places.iter().chain(&group.starts).filter(|start| start.iter().all(|x| x.is_finite()));
+        let found = starts.take_while(|_| !(self.is_late)()).find_map(|start| {
             let collector = Collector { found: RefCell::default(), is_late: self.is_late };
             self.worker.try_point(start, true, &collector);
             let good = collector
@@ -218,9 +227,9 @@ impl Judge<'_> {
                 .into_inner()
                 .into_iter()
                 .filter(|found| found.upper.is_finite() && found.upper <= self.level);
-            good.map(|found| proved_box(self.form, found))
-                .find(|region| are_near(self.form, region, &group.hull, 0.4 * group.reach))
-        })
+            good.map(|found| proved_box(self.form, found)).find(is_beside)
+        });
+        found.or_else(|| self.incumbent.clone().filter(is_beside))
     }
 
     fn solution(&mut self, group: &Group) -> Solution {
