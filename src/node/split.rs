@@ -26,6 +26,20 @@ pub struct Split {
 }
 
 impl Split {
+    /// At the middle of a bounded range.
+    pub fn bisecting(slot: usize, range: Interval, is_whole: bool) -> Self {
+        let below = if is_whole { range.mid().floor().min(range.hi - 1.0) } else { range.mid() };
+        let above = below + f64::from(is_whole);
+        Self {
+            slot: slot as Slot,
+            below,
+            above,
+            rule: SplitRule::Widest,
+            upper_first: false,
+            units: [1.0; 2],
+        }
+    }
+
     pub fn side(self, is_upper: bool) -> Interval {
         if is_upper { Interval::at_least(self.above) } else { Interval::at_most(self.below) }
     }

@@ -357,6 +357,7 @@ impl<'a> State<'a> {
     }
 
     fn add_children(&mut self, job: &Job, split: Split, inheritance: Arc<Inheritance>, bound: f64) -> Fate {
+        let split = self.split_for_list(split, &inheritance, bound);
         let first_child = self.next_id;
         self.next_id += 2;
         let [first, second] = self.lanes(job, split, bound);

@@ -3,15 +3,15 @@
 //! The search then discards only what is proved worse than the incumbent. A box within the gap is split until
 //! it is small, and listed. Boxes that touch are gathered, so the groups between them hold every solution.
 
+mod judge;
+
 use super::best::Best;
 use super::gap::Gap;
 use super::state::{End, State};
 use crate::arith::{Grade, Graded, Interval, Number};
-use crate::event::{Control, Proof, Solution};
-use crate::node::{
-    Candidate, Formulation, Host, Obstacle, Verdict, Worker, at_most_one_optimum, at_most_one_solution,
-};
-use std::cell::RefCell;
+use crate::event::{Control, Solution, SplitRule};
+use crate::node::{Formulation, Inheritance, Obstacle, Split, Verdict, at_most_one_solution};
+use judge::Judge;
 
 /// The width at which a box is listed, as a share of its distance from zero or of 1. Near an optimum the
 /// objective changes only with the square of the distance, so a finer one would tell no more.
@@ -37,6 +37,8 @@ struct Group {
     starts: Vec<Vec<f64>>,
     /// It takes in any group that comes this close.
     reach: f64,
+    /// What is proved of it, once the search has ended.
+    solution: Option<Solution>,
 }
 
 #[derive(Debug, Default)]
@@ -60,14 +62,6 @@ fn are_near(form: &Formulation, a: &[Interval], b: &[Interval], reach: f64) -> b
 
 fn hull(a: &[Interval], b: &[Interval]) -> Vec<Interval> {
     a.iter().zip(b).map(|(a, b)| a.hull(*b)).collect()
-}
-
-fn holds_at_most_one(form: &Formulation, region: &[Interval]) -> bool {
-    if form.model.objective.is_some() {
-        at_most_one_optimum(form, region)
-    } else {
-        at_most_one_solution(form, region)
-    }
 }
 
 /// Whether every point of the box is feasible and below the cutoff, so that no split could tell them apart.
@@ -105,10 +99,9 @@ impl Listing {
 
     fn add(&mut self, form: &Formulation, region: &[Interval], bound: f64) {
         let is_alone = form.model.objective.is_none() && at_most_one_solution(form, region);
-        let reach =
-            if is_alone { TOUCHING } else { 3.0 * self.resolution(form) };
+        let reach = if is_alone { TOUCHING } else { 3.0 * self.resolution(form) };
         let starts = vec![region.iter().map(|range| range.mid()).collect()];
-        self.gather(form, Group { hull: region.to_vec(), bound, boxes: 1, starts, reach });
+        self.gather(form, Group { hull: region.to_vec(), bound, boxes: 1, starts, reach, solution: None });
         self.crowded += u64::from(self.groups.last().is_some_and(|group| group.boxes > BOXES_PER_DOUBLING));
     }
 
@@ -122,7 +115,7 @@ impl Listing {
             let other = self.groups.swap_remove(place);
             group.hull = hull(&group.hull, &other.hull);
             (group.bound, group.reach) = (group.bound.min(other.bound), group.reach.max(other.reach));
-            group.boxes += other.boxes;
+            (group.boxes, group.solution) = (group.boxes + other.boxes, None);
             group.starts.extend(other.starts);
             group.starts.truncate(MAX_STARTS);
         }
@@ -138,20 +131,27 @@ impl Listing {
         self.groups.iter().flat_map(|group| &group.hull).any(|range| !range.is_bounded())
     }
 
-    fn solutions(mut self, mut judge: Judge) -> Vec<Solution> {
-        let form = judge.form;
-        let mut groups = std::mem::take(&mut self.groups);
-        for group in &mut groups {
-            let solution = judge.solution(group);
-            if !(solution.proved && solution.unique) {
-                group.reach = group.reach.max(SCATTERED);
+    fn solutions(mut self, form: &Formulation, mut judge: Judge) -> Vec<Solution> {
+        self.groups.iter_mut().for_each(|group| group.solution = Some(judge.solution(group)));
+        let is_vague = |group: &mut Group| {
+            group.reach < SCATTERED
+                && group.solution.as_ref().is_some_and(|found| !(found.proved && found.unique))
+        };
+        for group in self.groups.extract_if(.., is_vague).collect::<Vec<_>>() {
+            if judge.is_late() {
+                self.groups.push(group)
+            } else {
+                self.gather(form, Group { reach: SCATTERED, ..group })
             }
         }
-        groups.into_iter().for_each(|group| self.gather(form, group));
-        let order =
-            |group: &Group| group.hull.iter().map(|range| (range.mid() * 1e4).round()).collect::<Vec<f64>>();
-        self.groups.sort_by(|a, b| order(a).partial_cmp(&order(b)).unwrap_or(std::cmp::Ordering::Equal));
-        self.groups.iter().map(|group| judge.solution(group)).collect()
+        let order = |group: &Group| {
+            group.hull.iter().map(|range| (range.mid() * 1e6).round() as i64).collect::<Vec<_>>()
+        };
+        self.groups.sort_by_cached_key(order);
+        self.groups
+            .iter_mut()
+            .map(|group| group.solution.take().unwrap_or_else(|| judge.solution(group)))
+            .collect()
     }
 }
 
@@ -177,6 +177,26 @@ impl State<'_> {
         closes
     }
 
+    /// The split for a box that is within the gap. The usual one may go on refining what is already narrow
+    /// enough to list, and then the widest variable is split instead.
+    pub fn split_for_list(&self, split: Split, inheritance: &Inheritance, bound: f64) -> Split {
+        let listing = self.listing.as_ref().filter(|_| self.is_to_be_listed(bound));
+        let (Some(listing), Inheritance::Slots { ranges, .. }) = (listing, inheritance) else { return split };
+        let coarseness =
+            |slot: usize| ranges[slot].width() / (listing.resolution(self.form) * scale(ranges[slot]));
+        let is_open =
+            |slot: usize| coarseness(slot) > 1.0 || self.form.shape.whole[slot] && !ranges[slot].is_point();
+        if is_open(split.slot as usize) || split.rule == SplitRule::User {
+            return split;
+        }
+        let open =
+            (0..self.form.variables()).filter(|&variable| is_open(variable) && ranges[variable].is_bounded());
+        let widest = open.max_by(|&a, &b| coarseness(a).total_cmp(&coarseness(b)));
+        widest.map_or(split, |variable| {
+            Split::bisecting(variable, ranges[variable], self.form.is_integer(variable))
+        })
+    }
+
     /// Whether a solution could lie outside the boxes that are listed, or arbitrarily far away.
     pub fn is_list_unfinished(&self) -> bool {
         let is_open = self.end != Some(End::Exhausted) || self.queue.len() > 0;
@@ -191,98 +211,11 @@ impl State<'_> {
             || control.is_stopped() || self.limits.seconds.is_some_and(|limit| clock.seconds() > limit);
         let level = if upper.is_finite() { upper + 0.1 * self.gap.below(upper) } else { upper };
         let (form, is_late) = (self.form, &|| is_over() && began.elapsed().as_secs_f64() > GRACE);
-        let incumbent = self.best.proved.clone().map(|best| proved_box(form, best));
-        Some(listing.solutions(Judge { form, worker: Worker::new(form), incumbent, level, is_late }))
+        Some(listing.solutions(form, Judge::new(form, self.best.proved.clone(), level, is_late)))
     }
 }
 
 /// Whether every whole-valued variable is fixed.
 fn is_settled(form: &Formulation, region: &[Interval]) -> bool {
     region.iter().enumerate().all(|(variable, range)| range.is_point() || !form.is_integer(variable))
-}
-
-/// Proves what it can of each group, until it is late.
-struct Judge<'a> {
-    form: &'a Formulation<'a>,
-    worker: Worker<'a>,
-    incumbent: Option<Vec<Interval>>,
-    /// A point counts if its objective is at most this.
-    level: f64,
-    is_late: &'a dyn Fn() -> bool,
-}
-
-impl Judge<'_> {
-    /// A box in or beside the group that is proved to hold a good enough point.
-    fn witness(&mut self, group: &Group) -> Option<Vec<Interval>> {
-        let is_beside = |region: &Vec<Interval>| are_near(self.form, region, &group.hull, 0.4 * group.reach);
-        let at = |place: fn(&Interval) -> f64| group.hull.iter().map(place).collect::<Vec<f64>>();
-        // On a jump, only the points to one side are any good.
-        let places = [at(|range| range.mid()), at(|range| range.lo), at(|range| range.hi)];
-        let starts = places.iter().chain(&group.starts).filter(|start| start.iter().all(|x| x.is_finite()));
-        let found = starts.take_while(|_| !(self.is_late)()).find_map(|start| {
-            let collector = Collector { found: RefCell::default(), is_late: self.is_late };
-            self.worker.try_point(start, true, &collector);
-            let good = collector
-                .found
-                .into_inner()
-                .into_iter()
-                .filter(|found| found.upper.is_finite() && found.upper <= self.level);
-            good.map(|found| proved_box(self.form, found)).find(is_beside)
-        });
-        found.or_else(|| self.incumbent.clone().filter(is_beside))
-    }
-
-    fn solution(&mut self, group: &Group) -> Solution {
-        let witness = self.witness(group);
-        let whole = witness.as_ref().map_or_else(|| group.hull.clone(), |witness| hull(witness, &group.hull));
-        let (proved, unique) = (witness.is_some(), !(self.is_late)() && holds_at_most_one(self.form, &whole));
-        // The one feasible point of the group is where the proof put it.
-        let region = witness.filter(|_| unique && at_most_one_solution(self.form, &whole)).unwrap_or(whole);
-        let named = self.form.model.variables.iter().zip(region);
-        let ranges =
-            named.map(|(variable, range)| (variable.name.clone(), range.lo + 0.0, range.hi + 0.0)).collect();
-        Solution { ranges, proved, unique }
-    }
-}
-
-fn proved_box(form: &Formulation, candidate: Candidate) -> Vec<Interval> {
-    // A point may stand for a fraction, or a bound, that is not a double.
-    let around = |(variable, &x): (usize, &f64)| {
-        let is_double = form.is_integer(variable)
-            || candidate.proof == Proof::Direct && !form.bounds[variable].inner().is_empty();
-        if is_double { Interval::point(x) } else { Interval::new(x.next_down(), x.next_up()) }
-    };
-    match &candidate.proof {
-        Proof::Miranda { region, .. } => region.clone(),
-        _ => candidate.point.iter().enumerate().map(around).collect(),
-    }
-}
-
-/// Takes every point that a worker finds.
-struct Collector<'a> {
-    found: RefCell<Vec<Candidate>>,
-    is_late: &'a dyn Fn() -> bool,
-}
-
-impl Host for Collector<'_> {
-    fn cutoff(&self) -> f64 {
-        f64::INFINITY
-    }
-
-    fn to_beat(&self) -> f64 {
-        f64::INFINITY
-    }
-
-    fn gap_at(&self, objective: f64) -> f64 {
-        1e-8 * objective.abs().max(1.0)
-    }
-
-    fn offer(&self, candidate: Candidate) -> bool {
-        self.found.borrow_mut().push(candidate);
-        false
-    }
-
-    fn is_ending(&self) -> bool {
-        (self.is_late)()
-    }
 }
