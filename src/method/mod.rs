@@ -1,3 +1,5 @@
 //! Methods that solve a problem through a sequence of searches.
 
 pub mod nested;
+mod run;
+mod standing;

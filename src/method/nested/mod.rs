@@ -14,11 +14,10 @@ mod follower;
 mod peaks;
 mod reach;
 mod report;
-mod run;
 mod settle;
-mod standing;
 mod trial;
 
+use super::{run, standing};
 use crate::arith::Real;
 use crate::event::{Cut, Event, Observer, Options, Report};
 use crate::model::Model;

@@ -1,4 +1,4 @@
-//! What every step of a nested solve needs: its subproblems, its limits, its events and the user's commands.
+//! What every step of a method needs: its subproblems, its limits, its events and the user's commands.
 
 use super::standing::{Found, Standing};
 use crate::arith::{Interval, Real};
@@ -178,6 +178,19 @@ impl<'a> Run<'a> {
         true
     }
 
+    /// Numbers a subproblem, if somebody is watching.
+    pub fn announce(&mut self, title: &str, model: &Model) -> Option<u32> {
+        let id = self.subproblems.watch(*self.observer.as_mut()?, title.into(), model).0;
+        self.next_subproblem = id.saturating_add(1);
+        Some(id)
+    }
+
+    /// Counts a node of a subproblem that the method searches by itself, and holds it there during a pause.
+    pub fn count_node(&mut self) {
+        self.nodes.0 += 1;
+        self.attend();
+    }
+
     /// Searches a subproblem, within what is left of the limits.
     pub fn solve(&mut self, title: &str, model: &Model, ask: Ask) -> Answer {
         let nodes = self
@@ -199,9 +212,7 @@ impl<'a> Run<'a> {
         {
             control.send(Command::Break(number, breakpoint));
         }
-        let id =
-            self.observer.as_mut().map(|observer| self.subproblems.watch(*observer, title.into(), model).0);
-        self.next_subproblem = id.map_or(0, |id| id.saturating_add(1));
+        let id = self.announce(title, model);
         let mut relay = |event| self.relay(id.unwrap_or(0), event, &control);
         let observer = id.map(|_| &mut relay as Observer<'_>);
         let link = Link {
@@ -245,6 +256,10 @@ impl<'a> Run<'a> {
             self.steering.check(node, |breakpoint| Some(breakpoint) == set);
             subproblem.send(Command::Resume);
         }
+        self.attend();
+    }
+
+    fn attend(&mut self) {
         if self.seconds() > self.progress_at + 0.1 {
             self.report_progress();
         }
