@@ -1,8 +1,10 @@
 //! The flags that several commands share.
 
 use crate::event::{Bounding, Method, Options, Select};
+use crate::node::Switches;
 use crate::parse::{self, Error, Problem, Source};
 use crate::{examples, text};
+use clap::builder::{PossibleValue, PossibleValuesParser};
 use std::path::{Path, PathBuf};
 
 /// Which problem to read.
@@ -40,6 +42,15 @@ fn source(path: &Path) -> Result<Source, Error> {
     }
     match examples::find(&name) {
         Some(example) if !path.is_file() => Ok(example.source()),
+        None if path.extension().is_none()
+            && path.file_name() == Some(path.as_os_str())
+            && !path.exists() =>
+        {
+            Err(super::examples::with_suggestion(
+                &format!("there is no file, example or command `{name}`"),
+                &name,
+            ))
+        }
         _ => Source::read(path),
     }
 }
@@ -82,7 +93,7 @@ pub struct Flags {
     #[arg(long)]
     all: bool,
     /// Switch these techniques off, for comparison
-    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',', value_parser = techniques())]
     without: Vec<String>,
 }
 
@@ -108,6 +119,10 @@ impl Flags {
             without: [&base.without[..], &self.without].concat(),
         }
     }
+}
+
+fn techniques() -> PossibleValuesParser {
+    PossibleValuesParser::new(Switches::NAMES.iter().map(|&(name, what)| PossibleValue::new(name).help(what)))
 }
 
 fn not_negative(text: &str) -> Result<f64, &'static str> {

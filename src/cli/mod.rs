@@ -1,10 +1,15 @@
 //! The command line. A subcommand is a file with `Args` and `run`, a variant of [`Command`] and an arm of
 //! [`run`].
 
+mod ampl;
 mod bound;
+mod check;
+mod examples;
 mod flags;
+mod help;
 mod json;
 mod output;
+mod progress;
 mod report;
 mod solve;
 
@@ -17,7 +22,7 @@ type Outcome = Result<ExitCode, Error>;
 
 #[derive(Parser)]
 #[command(name = "boxwood", version, about, args_conflicts_with_subcommands = true)]
-#[command(subcommand_negates_reqs = true)]
+#[command(subcommand_negates_reqs = true, after_help = help::EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
@@ -28,9 +33,18 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Solve with no UI: progress on stderr, the result on stdout
+    #[command(after_help = help::SOLVE_EXAMPLES)]
     Solve(solve::Args),
+    /// Read a problem, and print its size, its class and any warnings
+    Check(check::Args),
     /// Print the objective's range over the declared box by each inclusion function
     Bound(bound::Args),
+    /// List the built-in problems, or print one
+    Examples(examples::Args),
+    /// Print a completion script for a shell
+    Completions(help::Completions),
+    /// Print the man page
+    Man,
 }
 
 fn run(cli: Cli) -> Outcome {
@@ -38,12 +52,17 @@ fn run(cli: Cli) -> Outcome {
         None => solve::run(&cli.solve),
         Some(Command::Solve(args)) => solve::run(&args),
         Some(Command::Bound(args)) => bound::run(&args),
+        Some(Command::Check(args)) => check::run(&args),
+        Some(Command::Examples(args)) => examples::run(&args),
+        Some(Command::Completions(args)) => help::completions(&args),
+        Some(Command::Man) => help::man_page(),
     }
 }
 
 /// Runs the `boxwood` program on the process's arguments.
 pub fn main() -> ExitCode {
-    run(Cli::parse()).unwrap_or_else(|error| {
+    let arguments: Vec<_> = std::env::args_os().skip(1).collect();
+    ampl::intercept(&arguments).unwrap_or_else(|| run(Cli::parse())).unwrap_or_else(|error| {
         output::complain(&error);
         ExitCode::from(2)
     })

@@ -2,7 +2,7 @@
 
 use super::{Outcome, json, output};
 use crate::event::{Report, Solution, Status, Worst};
-use crate::model::{Model, Sense};
+use crate::model::Model;
 use crate::parse::Problem;
 use crate::text::{self, Round, count, safe_text};
 use std::process::ExitCode;
@@ -61,9 +61,8 @@ pub fn facts(model: &Model, report: &Report) -> Vec<(&'static str, String)> {
     if let Some(objective) = &model.objective
         && !matches!(report.status, Status::Infeasible | Status::Unbounded)
     {
-        let verb = if objective.sense == Sense::Max { "maximize" } else { "minimize" };
         let value = report.objective.map_or("no point found".into(), |value| text::short(value, DIGITS));
-        add("objective", Some(format!("{value} ({verb} {})", objective.name)));
+        add("objective", Some(format!("{value} ({} {})", objective.sense.verb(), objective.name)));
         let gap = report.lower.zip(report.upper).map(|(lower, upper)| upper - lower);
         let size = report.lower.map_or(0.0, f64::abs);
         // Enough digits that rounding outward does not hide a small gap.
@@ -105,8 +104,13 @@ fn worst_place(worst: &Worst) -> String {
     format!("{}slack {}", at.collect::<String>(), text::short(slack, 2))
 }
 
+/// The report without its point.
+pub fn verdict(model: &Model, report: &Report) -> String {
+    safe_text(&format!("{}\n{}", headline(report), table(&facts(model, report)))).into_owned()
+}
+
 fn describe(model: &Model, report: &Report) -> String {
-    let mut sections = vec![format!("{}\n{}", headline(report), table(&facts(model, report)))];
+    let mut sections = vec![verdict(model, report)];
     if let Some(solutions) = &report.solutions {
         sections.push(count(solutions.len(), "solution"));
         sections.extend(solutions.iter().enumerate().map(|(index, each)| solution(index + 1, each)));

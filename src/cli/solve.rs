@@ -1,13 +1,17 @@
 //! `boxwood solve`: a solve with no UI.
 
 use super::flags::{Flags, Input};
+use super::progress::Meter;
 use super::{Outcome, output, report};
-use crate::event::{Control, Event, Options, Progress, Report};
-use crate::parse::Problem;
+use crate::event::{Control, Event, Options, Report};
+use crate::parse::{Error, Problem};
 use crate::search::Link;
 use crate::solver;
-use crate::text::{self, Round};
 use signal_hook::consts::{SIGINT, SIGTERM};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+use std::time::Duration;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -23,60 +27,44 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Outcome {
     let problem = args.input.load()?;
-    let result = unattended(&problem, &args.flags.options(), Link::default());
-    report::print(&problem, &result, args.json)
+    report::print(&problem, &solve(&problem, args)?, args.json)
 }
 
-/// Makes Ctrl-C and SIGTERM stop the solve, which then reports its bounds. A second one ends the process.
+/// Does what the flags ask, short of printing the result.
+pub fn solve(problem: &Problem, args: &Args) -> Result<Report, Error> {
+    Ok(unattended(problem, &args.flags.options(), Link::default()))
+}
+
+/// Makes Ctrl-C and SIGTERM stop the solve, which then reports its bounds. Another, a second or more later,
+/// ends the process. One that comes sooner does not, since `timeout` sends its signal twice.
 pub fn stop_on_signals(control: &Control) {
+    let (overdue, control) = (Arc::new(AtomicBool::new(false)), control.clone());
     for signal in [SIGINT, SIGTERM] {
         // Where a handler cannot be set, the signal keeps its usual meaning.
-        drop(signal_hook::flag::register_conditional_default(signal, control.stop_flag()));
+        drop(signal_hook::flag::register_conditional_default(signal, Arc::clone(&overdue)));
         drop(signal_hook::flag::register(signal, control.stop_flag()));
     }
+    drop(thread::Builder::new().spawn(move || {
+        while !control.is_stopped() {
+            thread::sleep(Duration::from_millis(200));
+        }
+        thread::sleep(Duration::from_secs(1));
+        overdue.store(true, Ordering::Relaxed);
+    }));
 }
 
 /// Solves with notes and progress on stderr, until done or signalled. The link's observer sees every event.
 pub fn unattended(problem: &Problem, options: &Options, link: Link<'_>) -> Report {
     problem.notes.iter().for_each(|note| output::tell(&format!("note: {note}")));
     stop_on_signals(&link.control);
-    let (mut log, mut inner) = (ProgressLog::default(), link.observer);
+    let (mut meter, mut inner) = (Meter::new(), link.observer);
     let mut observer = |event: Event| {
         if let Event::Progress(progress) = &event {
-            log.show(progress);
+            meter.show(progress);
         }
         if let Some(inner) = &mut inner {
             inner(event);
         }
     };
     solver::solve(problem, options, Link { observer: Some(&mut observer), ..link })
-}
-
-/// A table that gains a row each second at first, and more slowly as the solve goes on.
-#[derive(Default)]
-struct ProgressLog {
-    last_row: Option<f64>,
-}
-
-impl ProgressLog {
-    fn show(&mut self, progress: &Progress) {
-        let last = self.last_row.unwrap_or(0.0);
-        if progress.seconds < last + (last / 10.0).clamp(1.0, 60.0) {
-            return;
-        }
-        let row = |[seconds, nodes, open, lower, upper, gap]: [&str; 6]| {
-            output::tell(&format!("{seconds:>8} {nodes:>11} {open:>10} {lower:>17} {upper:>17} {gap:>9}"));
-        };
-        if self.last_row.replace(progress.seconds).is_none() {
-            row(["seconds", "nodes", "open", "lower", "upper", "gap"]);
-        }
-        row([
-            &format!("{:.1}", progress.seconds),
-            &progress.nodes.to_string(),
-            &progress.open.to_string(),
-            &text::bound(progress.lower, Round::Down, 10),
-            &text::bound(progress.upper, Round::Up, 10),
-            &text::short(progress.upper - progress.lower, 2),
-        ]);
-    }
 }

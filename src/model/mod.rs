@@ -30,12 +30,19 @@ pub struct Span {
     pub line: u32,
 }
 
+/// Whether the objective is minimized or maximized.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Sense {
     Min,
     Max,
+}
+
+impl Sense {
+    pub(crate) fn verb(self) -> &'static str {
+        if self == Self::Max { "maximize" } else { "minimize" }
+    }
 }
 
 /// Exact limits on a value; `None` is no limit.

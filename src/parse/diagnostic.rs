@@ -60,14 +60,19 @@ impl Diagnostic {
     }
 
     fn render(&self, renderer: &Renderer) -> String {
-        let mut group = Group::with_title(Level::ERROR.primary_title(&self.message));
-        if let Some(Place { file, line, column, quote, marked }) = &self.place {
-            // The quote may be an excerpt, so the column is ours to give.
-            let origin = annotate_snippets::Origin::path(file).line(*line).char_column(*column);
-            let mark = AnnotationKind::Primary.span(marked.clone());
-            group = group.element(origin).element(Snippet::source(quote).line_start(*line).annotation(mark));
-        }
-        renderer.render(&[group.elements(self.help.iter().map(|help| Level::HELP.message(help)))])
+        let quote = self.place.iter().map(|Place { file, line, quote, marked, .. }| {
+            Snippet::source(quote)
+                .path(file)
+                .line_start(*line)
+                .annotation(AnnotationKind::Primary.span(marked.clone()))
+        });
+        let group = Group::with_title(Level::ERROR.primary_title(&self.message)).elements(quote);
+        let text = renderer.render(&[group.elements(self.help.iter().map(|help| Level::HELP.message(help)))]);
+        // The renderer counts columns in the quote, which may be an excerpt.
+        self.place.iter().fold(text, |text, Place { line, column, quote, marked, .. }| {
+            let counted = quote[..marked.start].chars().count() + 1;
+            text.replacen(&format!(":{line}:{counted}\n"), &format!(":{line}:{column}\n"), 1)
+        })
     }
 }
 

@@ -10,11 +10,13 @@ mod limits;
 mod nesting;
 pub mod nl;
 mod source;
+mod summary;
 mod syntax;
 
 pub use diagnostic::{Diagnostic, Error};
 pub use nesting::{Follower, ForAll, Guard, Nesting};
 pub use source::{Attachments, Content, DataFile, Source};
+pub use summary::Summary;
 
 use crate::model::{ExprId, Graph, Model};
 use crate::text::safe_line;

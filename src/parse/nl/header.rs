@@ -23,6 +23,8 @@ pub struct Header {
     pub(super) integers: [Range<usize>; 4],
     pub(super) binaries: Range<usize>,
     pub(super) big_endian: bool,
+    /// A kind of thing that it announces and that cannot be solved.
+    pub(super) unsupported: Option<&'static str>,
 }
 
 fn line_end(input: &[u8]) -> IResult<&[u8], &[u8]> {
@@ -66,9 +68,6 @@ impl Header {
             (complements, "complementarity constraints"),
             (functions, "imported functions"),
         ];
-        if let Some((_, kind)) = kinds.iter().find(|(count, _)| *count > 0) {
-            return Err(Fault::new(sizes, format!("{kind} are not supported")));
-        }
         // Each thing counted takes at least a byte, so nothing is allocated on the header's word alone.
         if variables + constraints + objectives + definitions + jacobian + gradient > input.len() {
             return Err(Fault::new(
@@ -97,6 +96,7 @@ impl Header {
             binaries: integers[3].start..integers[3].start + binary,
             integers,
             big_endian: arithmetic == 2,
+            unsupported: kinds.into_iter().find_map(|(count, kind)| (count > 0).then_some(kind)),
         })
     }
 

@@ -45,9 +45,8 @@ fn bytes(source: &Source) -> &[u8] {
     }
 }
 
-/// The header alone, if it is sound.
-pub fn header(source: &Source) -> Option<Header> {
-    Header::read(&mut bytes(source)).ok()
+pub fn header(source: &Source) -> std::result::Result<Header, Error> {
+    Header::read(&mut bytes(source)).map_err(|fault| fault.locate(source))
 }
 
 pub fn parse(source: Source) -> std::result::Result<Problem, Error> {
@@ -63,6 +62,9 @@ pub fn parse(source: Source) -> std::result::Result<Problem, Error> {
 fn read(source: &Source) -> Result<'_, (Model, Vec<String>)> {
     let mut rest = bytes(source);
     let header = Header::read(&mut rest)?;
+    if let Some(kind) = header.unsupported {
+        return Err(Fault::new(bytes(source), format!("{kind} are not supported")));
+    }
     let order = if header.big_endian { Endianness::Big } else { Endianness::Little };
     let endianness = matches!(source.content, Content::NlBinary(_)).then_some(order);
     let mut reader = Reader {
