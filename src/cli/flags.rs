@@ -95,6 +95,9 @@ pub struct Flags {
     /// Switch these techniques off, for comparison
     #[arg(long, value_name = "NAME,...", value_delimiter = ',', value_parser = techniques())]
     without: Vec<String>,
+    /// Run this bound at each node as well as those of `auto`, for comparison
+    #[arg(long, value_name = "BOUNDING", conflicts_with = "bounding", hide_possible_values = true)]
+    with: Option<Bounding>,
 }
 
 impl Flags {
@@ -115,6 +118,7 @@ impl Flags {
             method: self.method.unwrap_or(base.method),
             bounding: self.bounding.unwrap_or(base.bounding),
             select: self.select.unwrap_or(base.select),
+            with: self.with.or(base.with),
             all: self.all || base.all,
             without: [&base.without[..], &self.without].concat(),
         }

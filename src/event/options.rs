@@ -27,6 +27,8 @@ pub struct Options {
     pub all: bool,
     /// Names of techniques to switch off, for comparison.
     pub without: Vec<String>,
+    /// An inclusion function to run at each node as well as the techniques of [`Bounding::Auto`].
+    pub with: Option<Bounding>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]

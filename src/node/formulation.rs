@@ -30,7 +30,7 @@ pub struct Formulation<'a> {
     pub may_be_unbounded: bool,
     pub start: Vec<Option<f64>>,
     pub switches: Switches,
-    /// The inclusion function that `--bounding` asks for.
+    /// The inclusion function that `--bounding` or `--with` asks for.
     pub inclusion: Option<Form>,
 }
 
@@ -103,7 +103,7 @@ impl<'a> Formulation<'a> {
             may_be_unbounded,
             start,
             switches,
-            inclusion: inclusion::form_for(options.bounding),
+            inclusion: inclusion::form_for(options.bounding).or(options.with.and_then(inclusion::form_for)),
         }
     }
 

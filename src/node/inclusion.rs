@@ -1,4 +1,4 @@
-//! `--bounding`: one inclusion function in place of the linear relaxation.
+//! `--bounding` and `--with`: an inclusion function in place of the linear relaxation, or beside it.
 
 use super::forms::{Form, Task};
 use super::{Cause, Formulation, Region};
@@ -51,7 +51,8 @@ impl Inclusion {
             (tape.outputs[limits.len()], tape.outputs.iter().copied().zip(limits).collect());
         let bound = by.bound(&Task::new(&tape, region.variables(form), objective, rows), cutoff);
 
-        self.work += 2000 * tape.len() as u64;
+        // Other techniques get a share of the work, which must not grow when a form is only being compared.
+        self.work += if form.switches.lp { 0 } else { 2000 * tape.len() as u64 };
         self.hint.clear();
         bound.point.into_iter().for_each(|point| system.tape.eval(point, &mut self.hint));
         if bound.lower == f64::INFINITY { Err(Cause::of(Technique::Inclusion)) } else { Ok(bound.lower) }
