@@ -115,3 +115,8 @@ pub struct Face {
     pub lower: Interval,
     pub upper: Interval,
 }
+
+impl Face {
+    /// In place of a constraint: the equation is the condition of a jump.
+    pub const CONDITION: u32 = u32::MAX;
+}

@@ -5,7 +5,7 @@ use super::journal::Journal;
 use super::local::Local;
 use super::proof::{Candidate, Prover, allowed};
 use super::system::System;
-use super::{Cause, Formulation, Host, Region};
+use super::{Cause, Formulation, Host, Region, piece};
 use crate::arith::Interval;
 use crate::event::Technique;
 
@@ -26,6 +26,7 @@ pub struct Finder {
     /// The work in local solves and proofs, which is rationed.
     spent: u64,
     has_begun: bool,
+    piece_work: u64,
 }
 
 /// A value of ordinary size in `range`, as near to `x` as that allows.
@@ -40,7 +41,7 @@ fn moderate(range: Interval, x: f64) -> f64 {
 
 impl Finder {
     pub fn work(&self) -> u64 {
-        self.local.work() + self.prover.work() + self.dive.work
+        self.local.work() + self.prover.work() + self.dive.work + self.piece_work
     }
 
     /// Takes the point into the variables' bounds, and freezes whole-valued variables and jumps there.
@@ -93,12 +94,17 @@ impl Finder {
         self.local.patch.evaluate(&form.stated, &self.point);
         let objective = self.objective(form);
         let slack = 0.05 * host.gap_at(objective);
-        match self.prover.prove(form, &self.local.patch, &self.point, objective, slack) {
-            Some(found) if found.upper.is_finite() || !self.is_refuted(form, &found.point) => {
-                self.offer(found, host)
-            }
-            _ => false,
-        }
+        let found = self.prover.prove(form, &self.local.patch, &self.point, objective, slack);
+        let found = found.filter(|found| found.upper.is_finite() || !self.is_refuted(form, &found.point));
+        let needs_piece =
+            form.switches.pieces && found.as_ref().is_none_or(|found| found.upper > objective + slack);
+        let on_piece = needs_piece
+            .then(|| piece::prove(form, &self.point, &self.local.patch.values, host, &mut self.piece_work));
+        on_piece
+            .flatten()
+            .into_iter()
+            .chain(found)
+            .fold(false, |taken, found| self.offer(found, host) | taken)
     }
 
     /// Solves locally from the settled point, and proves the result.

@@ -1,5 +1,6 @@
 //! What can be done to one box: contract it, relax it, find and prove points in it, and split it.
 
+mod collector;
 mod finder;
 pub mod forms;
 mod formulation;
@@ -7,6 +8,7 @@ mod inclusion;
 mod journal;
 mod local;
 pub mod miranda;
+mod piece;
 mod presolve;
 mod proof;
 mod ray;
@@ -21,6 +23,7 @@ mod tests;
 mod unique;
 mod worker;
 
+pub use collector::Collector;
 pub use finder::{duals_at, violation_at};
 pub use formulation::Formulation;
 pub use journal::Detail;

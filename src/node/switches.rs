@@ -29,5 +29,6 @@ switches! {
     duals: true, "tightening from the LP's duals";
     tighten: true, "tightening by minimizing and maximizing each variable over the LP";
     local: false, "local solves";
+    pieces: false, "proofs on the smooth piece around a point, with its jumps and bounds put in exactly";
     fritz_john: false, "the follower's optimality conditions in a bilevel problem's lower bounds";
 }

@@ -214,10 +214,14 @@ impl<'a> Worker<'a> {
         })
     }
 
-    /// Without local solves, Miranda's test on the node's own box is what finds points on equalities.
+    /// Miranda's test on the node's own box, which makes the upper bound converge even if no local solve does.
     fn test_box(&mut self, host: &dyn Host) -> Result<(), Cause> {
-        let is_due = host.to_beat().is_infinite() || self.miranda_work < self.work() / 2;
-        if self.form.switches.local || !is_due || self.bound >= host.to_beat() {
+        let is_due = match (self.form.switches.local, host.to_beat().is_finite()) {
+            (false, false) => true,
+            (false, true) => self.miranda_work < self.work() / 2,
+            (true, _) => self.miranda_work < self.work() / 100 && self.depth >= 10,
+        };
+        if !is_due || self.bound >= host.to_beat() {
             return Ok(());
         }
         let test = miranda::test(self.form, self.variables());

@@ -63,7 +63,13 @@ impl Patch {
             };
             if value.is_finite() && self.values[argument as usize].is_finite() && !limits.is_empty() {
                 self.frozen[slot] = value;
-                self.rows.push(PatchRow { slot: argument, limits, is_equality: false });
+                self.rows.push(match steps[argument as usize] {
+                    // This is how `if a = b` reads.
+                    Step::Unary(Unary::Abs, slot) if limits.hi == 0.0 => {
+                        PatchRow { slot, limits: Interval::ZERO, is_equality: true }
+                    }
+                    _ => PatchRow { slot: argument, limits, is_equality: false },
+                });
             }
         }
     }

@@ -3,8 +3,7 @@
 use super::{Group, are_near, hull};
 use crate::arith::Interval;
 use crate::event::{Proof, Solution};
-use crate::node::{Candidate, Formulation, Host, Worker, at_most_one_optimum, at_most_one_solution};
-use std::cell::RefCell;
+use crate::node::{Candidate, Collector, Formulation, Worker, at_most_one_optimum, at_most_one_solution};
 
 /// Proves what it can of each group, until it is late.
 pub struct Judge<'a> {
@@ -39,13 +38,9 @@ impl<'a> Judge<'a> {
         let places = [at(|range| range.mid()), at(|range| range.lo), at(|range| range.hi)];
         let starts = places.iter().chain(&group.starts).filter(|start| start.iter().all(|x| x.is_finite()));
         let found = starts.take_while(|_| !(self.is_late)()).find_map(|start| {
-            let collector = Collector { found: RefCell::default(), is_late: self.is_late };
+            let collector = Collector::new(self.is_late);
             self.worker.try_point(start, true, &collector);
-            let good = collector
-                .found
-                .into_inner()
-                .into_iter()
-                .filter(|found| found.upper.is_finite() && found.upper <= self.level);
+            let good = collector.proved().filter(|found| found.upper <= self.level);
             good.map(|found| proved_box(self.form, found)).find(is_beside)
         });
         found.or_else(|| self.incumbent.clone().filter(is_beside))
@@ -74,35 +69,6 @@ fn proved_box(form: &Formulation, candidate: Candidate) -> Vec<Interval> {
     match &candidate.proof {
         Proof::Miranda { region, .. } => region.clone(),
         _ => candidate.point.iter().enumerate().map(around).collect(),
-    }
-}
-
-/// Takes every point that a worker finds.
-struct Collector<'a> {
-    found: RefCell<Vec<Candidate>>,
-    is_late: &'a dyn Fn() -> bool,
-}
-
-impl Host for Collector<'_> {
-    fn cutoff(&self) -> f64 {
-        f64::INFINITY
-    }
-
-    fn to_beat(&self) -> f64 {
-        f64::INFINITY
-    }
-
-    fn gap_at(&self, objective: f64) -> f64 {
-        1e-8 * objective.abs().max(1.0)
-    }
-
-    fn offer(&self, candidate: Candidate) -> bool {
-        self.found.borrow_mut().push(candidate);
-        false
-    }
-
-    fn is_ending(&self) -> bool {
-        (self.is_late)()
     }
 }
 
