@@ -34,8 +34,10 @@ mod model;
 mod node;
 mod parse;
 mod search;
+mod session;
 mod solver;
 mod text;
+mod ui;
 
 pub use event::{Bounding, Method, Options, Report, Select, Solution, Status};
 pub use library::Event;

@@ -11,7 +11,12 @@ mod json;
 mod output;
 mod progress;
 mod report;
+mod screen;
+mod sessions;
 mod solve;
+
+#[cfg(test)]
+pub use report::in_full as describe;
 
 use crate::parse::Error;
 use clap::{Parser, Subcommand};
@@ -28,6 +33,8 @@ struct Cli {
     command: Option<Command>,
     #[command(flatten)]
     solve: solve::Args,
+    #[command(flatten)]
+    screen: screen::ScreenFlags,
 }
 
 #[derive(Subcommand)]
@@ -37,6 +44,10 @@ enum Command {
     Solve(solve::Args),
     /// Read a problem, and print its size, its class and any warnings
     Check(check::Args),
+    /// Open a saved session on the screen, or print its result
+    Replay(sessions::Replay),
+    /// Go on with a solve that was stopped or killed
+    Resume(sessions::Resume),
     /// Print the objective's range over the declared box by each inclusion function
     Bound(bound::Args),
     /// List the built-in problems, or print one
@@ -49,7 +60,9 @@ enum Command {
 
 fn run(cli: Cli) -> Outcome {
     match cli.command {
-        None => solve::run(&cli.solve),
+        None => screen::run(&cli.solve, &cli.screen),
+        Some(Command::Replay(args)) => sessions::replay(&args),
+        Some(Command::Resume(args)) => sessions::resume(&args),
         Some(Command::Solve(args)) => solve::run(&args),
         Some(Command::Bound(args)) => bound::run(&args),
         Some(Command::Check(args)) => check::run(&args),

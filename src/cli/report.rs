@@ -20,6 +20,11 @@ pub fn print(problem: &Problem, report: &Report, json: bool) -> Outcome {
     Ok(ExitCode::from(u8::from(!report.status.is_proved())))
 }
 
+/// What [`print`] shows to people.
+pub fn in_full(problem: &Problem, report: &Report) -> String {
+    describe(&problem.model, report)
+}
+
 /// Names and values in two columns.
 pub fn table(rows: &[(impl AsRef<str>, String)]) -> String {
     let shown = &rows[..rows.len().min(MAX_SHOWN)];

@@ -2,12 +2,13 @@
 
 use super::flags::{Flags, Input};
 use super::progress::Meter;
-use super::{Outcome, output, report};
+use super::{Outcome, output, report, sessions};
 use crate::event::{Control, Event, Options, Report};
 use crate::parse::{Error, Problem};
 use crate::search::Link;
 use crate::solver;
 use signal_hook::consts::{SIGINT, SIGTERM};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
@@ -21,6 +22,9 @@ pub struct Args {
     /// Print the result as one JSON object
     #[arg(long)]
     pub json: bool,
+    /// Save the session as it runs, to replay or resume; a name that ends in .gz compresses
+    #[arg(long, value_name = "FILE.ron")]
+    pub record: Option<PathBuf>,
     #[command(flatten)]
     pub flags: Flags,
 }
@@ -32,7 +36,10 @@ pub fn run(args: &Args) -> Outcome {
 
 /// Does what the flags ask, short of printing the result.
 pub fn solve(problem: &Problem, args: &Args) -> Result<Report, Error> {
-    Ok(unattended(problem, &args.flags.options(), Link::default()))
+    match &args.record {
+        Some(path) => sessions::record(problem, &args.flags.options(), path),
+        None => Ok(unattended(problem, &args.flags.options(), Link::default())),
+    }
 }
 
 /// Makes Ctrl-C and SIGTERM stop the solve, which then reports its bounds. Another, a second or more later,

@@ -1,0 +1,158 @@
+//! `--record`, `boxwood replay` and `boxwood resume`.
+
+use super::flags::Flags;
+use super::screen::{self, ScreenFlags};
+use super::{Outcome, output, report, solve};
+use crate::event::{Event, Options, Report};
+use crate::model::Model;
+use crate::parse::{Error, Problem};
+use crate::search::{Gap, Link};
+use crate::session::{Reader, Relay, Session, Writer};
+use crate::ui::Start;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Replay {
+    /// A file saved by --record or by the key w
+    session: PathBuf,
+    /// Print its result as one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Overlay a second session on the charts
+    #[arg(long, value_name = "OTHER")]
+    compare: Option<PathBuf>,
+    #[command(flatten)]
+    screen: ScreenFlags,
+}
+
+#[derive(clap::Args)]
+pub struct Resume {
+    /// A file saved by --record or by the key w
+    session: PathBuf,
+    /// Print the result as one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Save the earlier work and the new together; it may name SESSION itself
+    #[arg(long, value_name = "FILE.ron")]
+    record: Option<PathBuf>,
+    #[command(flatten)]
+    flags: Flags,
+    #[command(flatten)]
+    screen: ScreenFlags,
+}
+
+/// The session, and the sentence about a file that ends early.
+fn load(path: &Path) -> Result<(Session, Option<String>), Error> {
+    Reader::open(path).and_then(Reader::load).map_err(Error::plain)
+}
+
+fn warn(warning: Option<String>) {
+    warning.iter().for_each(|warning| output::tell(&format!("warning: {}", crate::text::safe_line(warning))));
+}
+
+fn print_result(session: &Session, json: bool) -> Outcome {
+    // A result needs no problem: without one, only the objective's name is missing.
+    let nameless = || Problem::new(session.header.source.clone(), Model::default(), Vec::new());
+    match &session.problem {
+        Some(problem) => report::print(problem, &session.result(), json),
+        None => report::print(&nameless(), &session.result(), json),
+    }
+}
+
+pub fn replay(args: &Replay) -> Outcome {
+    let rival = args.compare.as_deref().map(load).transpose()?.map(|(rival, warning)| {
+        warn(warning);
+        Box::new(rival)
+    });
+    if let Some(settings) = args.screen.settings(args.json, None)? {
+        let reader = Box::new(Reader::open(&args.session).map_err(Error::plain)?);
+        return screen::show(Start::Replay { reader, rival }, settings);
+    }
+    let (session, warning) = load(&args.session)?;
+    warn(warning);
+    let outcome = print_result(&session, args.json);
+    if let Some(rival) = rival.filter(|_| !args.json) {
+        output::print("\ncompared with:\n")?;
+        print_result(&rival, false)?;
+    }
+    outcome
+}
+
+/// The stored settings, changed by the flags. Those that say what problem was searched must stay.
+fn options(session: &Session, flags: &Flags) -> Result<Options, Error> {
+    let stored = session.options_to_resume();
+    let options = flags.over(stored.clone());
+    let changes = [
+        ("--assume-bounds", options.assume_bounds != stored.assume_bounds),
+        ("--all", options.all != stored.all),
+        ("--method", options.method != stored.method),
+    ];
+    match changes.into_iter().find(|change| change.1) {
+        Some((flag, _)) => Err(Error::plain(format!(
+            "{flag} cannot change on resuming, as the saved work rests on it; solve afresh"
+        ))),
+        None => Ok(options),
+    }
+}
+
+pub fn resume(args: &Resume) -> Outcome {
+    let (session, warning) = load(&args.session)?;
+    let refusal = |why| Error::plain(format!("cannot resume `{}`: {why}", args.session.display()));
+    let problem = session.resumable_problem().map_err(refusal)?;
+    let options = options(&session, &args.flags)?;
+    let (before, now) = (Gap::of(session.options()), Gap::of(&options));
+    if (now.relative < before.relative || now.absolute < before.absolute)
+        && session.main().cutoffs().next().is_some()
+    {
+        output::tell(
+            "note: boxes discarded under the earlier gap stay discarded, so a smaller gap may be out of reach",
+        );
+    }
+    if let Some(settings) = args.screen.settings(args.json, args.record.as_deref())? {
+        if session.result().status.is_proved() {
+            let reader = Box::new(Reader::open(&args.session).map_err(Error::plain)?);
+            return screen::show(Start::Replay { reader, rival: None }, settings);
+        }
+        return screen::show(
+            Start::Solve { session: Box::new(session), options, reload: None, warning },
+            settings,
+        );
+    }
+    warn(warning);
+    let writer =
+        args.record.as_deref().map(|path| session.record_to(path)).transpose().map_err(Error::plain)?;
+    if session.result().status.is_proved() {
+        output::tell("note: this solve was already complete");
+        writer.map(Writer::finish).transpose().map_err(Error::plain)?;
+        return print_result(&session, args.json);
+    }
+    let (checkpoint, opening) = (session.checkpoint(), Event::Continued(Box::new(options.clone())));
+    drop(session);
+    let result = recorded(&problem, &options, Link { checkpoint, ..Link::default() }, writer, vec![opening]);
+    report::print(&problem, &result, args.json)
+}
+
+/// A solve with no UI, saved to `path` as it runs.
+pub fn record(problem: &Problem, options: &Options, path: &Path) -> Result<Report, Error> {
+    let writer = Session::start(problem.clone(), options).record_to(path).map_err(Error::plain)?;
+    let notes = problem.notes.iter().cloned().map(Event::Note).collect();
+    Ok(recorded(problem, options, Link::default(), Some(writer), notes))
+}
+
+/// If the recording fails on the way, the solve goes on and its result stands.
+fn recorded(
+    problem: &Problem,
+    options: &Options,
+    link: Link,
+    writer: Option<Writer>,
+    opening: Vec<Event>,
+) -> Report {
+    if writer.is_none() {
+        return solve::unattended(problem, options, link);
+    }
+    let relay = Relay::start(writer, |_, _| {});
+    opening.into_iter().for_each(|event| relay.record(event));
+    let result = solve::unattended(problem, options, Link { observer: Some(&mut relay.observer()), ..link });
+    warn(relay.finish().err().map(|fault| format!("the recording is incomplete: {fault}")));
+    result
+}

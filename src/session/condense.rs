@@ -1,0 +1,196 @@
+//! Keeping a session within its memory, by rewriting its past with less detail.
+
+use super::checkpoint::closed_bound;
+use super::{Entry, Moment, ROOT, Search, Session, Slot, Tree};
+use crate::event::{Bookmark, Event, Folded, Proof};
+use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+const MEGABYTE: usize = 1 << 20;
+/// With no memory limit given.
+const USUAL_BUDGET: usize = 1024 * MEGABYTE;
+/// Packed records are found by 32-bit offsets.
+const LARGEST_BUDGET: usize = 2048 * MEGABYTE;
+/// About how many reports of progress survive, evenly spread.
+const KEPT_SAMPLES: usize = 2000;
+
+#[derive(Debug, Default)]
+pub(super) struct Memory {
+    /// Held by the events that are not in a tree.
+    events: usize,
+    /// The size after the last rewriting.
+    floor: usize,
+    /// How many events have been folded away.
+    removed: u64,
+}
+
+impl Memory {
+    /// An estimate: it leaves out the allocator's own overhead and what a method's events point to.
+    pub(super) fn count(&mut self, event: &Event) {
+        self.events += size_of::<(Moment, Event)>()
+            + match event {
+                Event::Progress(_) | Event::Cutoff(_) | Event::Paused(_) | Event::Resumed => 0,
+                Event::Started { root } => size_of_val(&root[..]),
+                Event::Statistics(uses) => size_of_val(&uses[..]),
+                Event::Note(text) | Event::Term { text, .. } => text.len(),
+                Event::Incumbent(best) => {
+                    128 + best.point.len() * if matches!(best.proof, Proof::Miranda { .. }) { 64 } else { 8 }
+                }
+                Event::Finished(report) => 256 + 64 * report.point.as_ref().map_or(0, Vec::len),
+                _ => 256,
+            };
+    }
+}
+
+/// What becomes of one search's events.
+#[derive(Default)]
+struct Plan {
+    /// By slot: the node lies in a subtree that is summed up.
+    gone: Vec<bool>,
+    /// Each summary, by the moment of its subtree's last event.
+    summaries: FxHashMap<Moment, Folded>,
+    /// One in this many reports of progress stays.
+    stride: usize,
+    samples: usize,
+    /// The moment of the last statistics, which stay.
+    statistics: Moment,
+}
+
+fn summary(tree: &Tree, top: Slot) -> (Moment, Folded) {
+    let (mut last, mut next_id, mut pruned) = (0, 0, BTreeMap::<u32, u64>::new());
+    for slot in tree.below(top) {
+        last = last.max(tree.decided_at(slot).unwrap_or(0));
+        next_id = next_id.max(tree.folded(slot).map_or(tree.id(slot) + 1, |folded| folded.next_id));
+        let earlier = tree.folded(slot).into_iter().flat_map(|folded| folded.pruned.iter().copied());
+        for (constraint, nodes) in earlier.chain(tree.pruner(slot).map(|constraint| (constraint, 1))) {
+            let total = pruned.entry(constraint).or_default();
+            *total = total.saturating_add(nodes);
+        }
+    }
+    let totals = tree.totals(top);
+    let [nodes, bounded, infeasible] = [totals.nodes, totals.bounded, totals.infeasible].map(u64::from);
+    let (node, bound, pruned) = (tree.id(top), closed_bound(tree, top), pruned.into_iter().collect());
+    (last, Folded { node, nodes, bound, bounded, infeasible, pruned, next_id })
+}
+
+impl Plan {
+    fn new(search: &Search) -> Self {
+        let tree = &search.tree;
+        let statistics = search.events.iter().rfind(|entry| matches!(entry.1, Event::Statistics(_)));
+        let mut plan = Self {
+            gone: vec![false; tree.slots().len()],
+            stride: if search.id.is_some() { search.samples() / 8 } else { search.samples() / KEPT_SAMPLES }
+                + 1,
+            statistics: statistics.map_or(0, |entry| entry.0),
+            ..Self::default()
+        };
+        // Nothing resumes a subproblem, so one that has ended needs no tree at all.
+        if search.id.is_some()
+            && search.report().is_some()
+            && tree.is_started()
+            && !tree.totals(ROOT).is_closed()
+        {
+            plan.gone.fill(true);
+            return plan;
+        }
+        for slot in tree.slots() {
+            if tree.parent(slot).is_some_and(|parent| plan.gone[parent as usize]) {
+                plan.gone[slot as usize] = true;
+            } else if tree.children(slot).is_some() && tree.totals(slot).is_closed() {
+                plan.gone[slot as usize] = true;
+                plan.summaries.extend([summary(tree, slot)]);
+            }
+        }
+        plan
+    }
+
+    fn rewrite(&mut self, search: &Search, entry: Entry, at: Moment, strip: bool) -> Option<Event> {
+        if entry.is_node && self.gone[entry.index as usize] {
+            return self.summaries.remove(&at).map(|folded| Event::Folded(Box::new(folded)));
+        }
+        if entry.is_node {
+            let mut event = search.tree.event(entry.index, at);
+            if let (Event::Node(record), true) = (&mut event, strip) {
+                (record.rows, record.gap, record.phases) = (None, Vec::new(), Vec::new());
+            }
+            return Some(event);
+        }
+        let event = &search.events[entry.index as usize].1;
+        let stays = match event {
+            Event::Progress(_) => {
+                self.samples += 1;
+                self.samples.is_multiple_of(self.stride) || self.samples == search.samples()
+            }
+            Event::Statistics(_) => at == self.statistics || self.stride == 1,
+            _ => true,
+        };
+        stays.then(|| event.clone())
+    }
+}
+
+impl Session {
+    /// About how much memory the session holds.
+    pub fn bytes(&self) -> usize {
+        let trees: usize = self.searches.iter().map(|search| size_of::<Search>() + search.tree.bytes()).sum();
+        trees + self.memory.events + size_of_val(&self.log[..])
+    }
+
+    /// A third of the memory limit: the solver needs its part, and rewriting needs room for a copy.
+    fn budget(&self) -> usize {
+        let share = |limit| usize::try_from(limit).unwrap_or(usize::MAX).saturating_mul(MEGABYTE) / 3;
+        self.options.memory_limit.map_or(USUAL_BUDGET, share).min(LARGEST_BUDGET)
+    }
+
+    /// Whether the session is too large to go on with, even after condensing.
+    pub fn is_overfull(&self) -> bool {
+        self.memory.floor > LARGEST_BUDGET
+    }
+
+    /// How many events have been folded away.
+    pub fn folded_away(&self) -> u64 {
+        self.memory.removed
+    }
+
+    /// Condenses the session if it has outgrown its budget, and says whether it did. Slots and moments
+    /// from before then mean nothing.
+    pub fn keep_within_budget(&mut self) -> bool {
+        // Open nodes cannot be folded, so a session that is mostly those is left to grow for a while.
+        let due = self.bytes() > self.budget().max(self.memory.floor + self.memory.floor / 2);
+        if due {
+            self.condense(self.memory.floor > self.budget() / 2);
+        }
+        due
+    }
+
+    /// Replaces each closed subtree by its summary. With `strip`, the nodes that stay keep only their boxes.
+    pub(super) fn condense(&mut self, strip: bool) {
+        let present = self.now;
+        self.seek(self.end());
+        let mut plans: Vec<Plan> = self.searches.iter().map(Plan::new).collect();
+        let mut new = Self::new(Arc::clone(&self.header), self.problem.clone());
+        let mut marks = self.bookmarks.iter().peekable();
+        let mut new_present = 0;
+        for (at, &entry) in (0..).zip(&self.log) {
+            while let Some(mark) = marks.next_if(|mark| mark.at <= u64::from(at)) {
+                new.set_bookmark(Bookmark { at: new.end().into(), name: mark.name.clone() });
+            }
+            let search = &self.searches[entry.search as usize];
+            match (plans[entry.search as usize].rewrite(search, entry, at, strip), search.id) {
+                (Some(event), Some(id)) => new.append(Event::Sub(id, Box::new(event))),
+                (Some(event), None) => new.append(event),
+                (None, _) => {}
+            }
+            if at < present {
+                new_present = new.end();
+            }
+        }
+        for mark in marks {
+            new.set_bookmark(Bookmark { at: new.end().into(), name: mark.name.clone() });
+        }
+        new.memory.removed = self.memory.removed + u64::from(self.end() - new.end());
+        new.memory.floor = new.bytes();
+        new.seek(new_present);
+        *self = new;
+    }
+}

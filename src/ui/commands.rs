@@ -1,0 +1,315 @@
+//! The one table of `:` commands, behind running, completion and the help.
+
+use super::app::{App, Effect, Sheet};
+use super::prompt::Completions;
+use super::tabs::{Request, SEARCH};
+use super::{steer, theme};
+use crate::session::{Moment, ROOT};
+use crate::text;
+
+/// The error is a sentence.
+pub type Outcome = Result<(), String>;
+
+pub enum Run {
+    App(fn(&mut App, &str) -> Outcome),
+    /// Opens the tab with this name, whose view takes the command.
+    Tab(&'static str),
+}
+
+/// What can follow a command.
+pub enum Takes {
+    Nothing,
+    Words(&'static [&'static str]),
+    Variables,
+    Constraints,
+    /// Given what has been typed between the command and the last word.
+    Other(fn(&App, &str) -> Vec<String>),
+}
+
+pub struct Entry {
+    /// Starts with the name.
+    pub usage: &'static str,
+    pub help: &'static str,
+    takes: Takes,
+    run: Run,
+}
+
+impl Entry {
+    pub fn name(&self) -> &'static str {
+        self.usage.split(' ').next().unwrap_or_default()
+    }
+}
+
+const fn entry(usage: &'static str, help: &'static str, takes: Takes, run: Run) -> Entry {
+    Entry { usage, help, takes, run }
+}
+
+const FATES: &[&str] = &["all", "open", "bound", "infeasible", "aside"];
+const ORDERS: &[&str] = &["model", "state", "dual", "pruned", "name"];
+const SETTINGS: &[&str] = &["gap", "abs-gap", "time-limit", "node-limit", "memory-limit"];
+const PLACES: &[&str] = &["best", "incumbent", "root"];
+
+/// A start of a name stands for the first command that has it.
+#[rustfmt::skip]
+pub const COMMANDS: &[Entry] = &[
+    entry("break [CONDITION]", "pause on: incumbent, node N, depth N, gap G, prune NAME, range VAR LO HI", Takes::Other(conditions), Run::App(steer::set_breakpoint)),
+    entry("delete [N]", "remove a breakpoint, or all", Takes::Nothing, Run::App(steer::delete)),
+    entry("print EXPR", "enclose an expression on the selected node", Takes::Variables, Run::App(steer::print)),
+    entry("branch VAR VALUE", "split the selected open node there", Takes::Variables, Run::App(steer::branch)),
+    entry("focus [NODE|off]", "search below the selected node first", Takes::Words(&["off"]), Run::App(steer::focus)),
+    entry("try VAR=VALUE ...", "prove a point feasible, and solve locally from it", Takes::Variables, Run::App(steer::try_point)),
+    entry("set NAME VALUE", "change gap, abs-gap, time-limit, node-limit or memory-limit", Takes::Words(SETTINGS), Run::App(steer::set)),
+    entry("speed N|full", "run or play at N nodes a second", Takes::Words(&["full"]), Run::App(speed)),
+    entry("stop", "end the solve with the bounds so far", Takes::Nothing, Run::App(steer::stop)),
+    entry("resume", "go on with a solve that was stopped", Takes::Nothing, Run::App(steer::resume)),
+    entry("reload", "read the file again and start over", Takes::Nothing, Run::App(|app, _| effect(app, Effect::Reload))),
+    entry("goto NODE", "select a node: its number, best, incumbent or root", Takes::Words(PLACES), Run::App(goto)),
+    entry("open N", "show subproblem N", Takes::Nothing, Run::App(open)),
+    entry("filter FATE", "show only open, bound, infeasible or aside; or all", Takes::Words(FATES), Run::Tab(SEARCH)),
+    entry("find [TEXT]", "list the constraints with this in their name or line", Takes::Constraints, Run::Tab("Constraints")),
+    entry("sort ORDER", "sort constraints by model, state, dual, pruned or name", Takes::Words(ORDERS), Run::Tab("Constraints")),
+    entry("plot VAR VAR", "project the boxes on two variables", Takes::Variables, Run::Tab("Box")),
+    entry("slice VAR [CONSTRAINT]", "plot the objective or a constraint along a variable", Takes::Other(slices), Run::Tab("Box")),
+    entry("seek WHEN", "go to start, end, 40%, 2.5s, node N or a bookmark", Takes::Other(moments), Run::App(seek)),
+    entry("mark [NAME]", "bookmark this moment", Takes::Nothing, Run::App(mark)),
+    entry("write [FILE]", "save the session; a name that ends in .gz compresses", Takes::Nothing, Run::App(write)),
+    entry("theme NAME|FILE", "switch the theme", Takes::Other(themes), Run::App(choose_theme)),
+    entry("help", "list the keys and commands", Takes::Nothing, Run::App(help)),
+    entry("quit", "leave", Takes::Nothing, Run::App(|app, _| effect(app, Effect::Quit))),
+];
+
+/// The command that a line starts with, and the rest of the line.
+pub fn find(line: &str) -> Option<(&'static Entry, &str)> {
+    let (word, argument) = first_word(line);
+    let exact = COMMANDS.iter().find(|entry| entry.name() == word);
+    let entry =
+        exact.or_else(|| COMMANDS.iter().find(|entry| !word.is_empty() && entry.name().starts_with(word)))?;
+    Some((entry, argument))
+}
+
+pub fn first_word(line: &str) -> (&str, &str) {
+    let line = line.trim();
+    line.split_once(char::is_whitespace).map_or((line, ""), |(word, rest)| (word, rest.trim_start()))
+}
+
+pub fn run(app: &mut App, line: &str) -> Outcome {
+    let line = line.trim().trim_start_matches(':');
+    let Some((entry, argument)) = find(line) else {
+        let word = first_word(line).0;
+        return if word.is_empty() {
+            Ok(())
+        } else {
+            Err(unknown("command", word, COMMANDS.iter().map(Entry::name)))
+        };
+    };
+    match entry.run {
+        Run::App(run) => run(app, argument),
+        Run::Tab(tab) if app.open_tab(tab) => {
+            let request = app.with_view(|view, cx| view.command(entry.name(), argument, cx))?;
+            app.grant(request)
+        }
+        Run::Tab(tab) => {
+            Err(format!("`{}` works on the {tab} tab, which this problem does not have", entry.name()))
+        }
+    }
+}
+
+pub fn completions(app: &App, line: &str) -> Completions {
+    let is_break = |letter: char| letter.is_whitespace() || "+*/^(=".contains(letter);
+    let start =
+        line.char_indices().rfind(|found| is_break(found.1)).map_or(0, |(at, letter)| at + letter.len_utf8());
+    let (stem, word) = line.split_at(start);
+    let mut words = match find(stem) {
+        None if stem.trim().is_empty() => COMMANDS.iter().map(|entry| entry.name().into()).collect(),
+        None => Vec::new(),
+        Some((entry, between)) => match entry.takes {
+            Takes::Words(words) if between.is_empty() => owned(words),
+            Takes::Nothing | Takes::Words(_) => Vec::new(),
+            Takes::Variables => variables(app),
+            Takes::Constraints => constraints(app),
+            Takes::Other(list) => list(app, between),
+        },
+    };
+    words.retain(|candidate| candidate.starts_with(word));
+    Completions { stem: stem.into(), words }
+}
+
+fn owned(words: &[&str]) -> Vec<String> {
+    words.iter().map(|&word| word.into()).collect()
+}
+
+fn variables(app: &App) -> Vec<String> {
+    app.search().names.variables.clone()
+}
+
+fn constraints(app: &App) -> Vec<String> {
+    app.search().names.constraints.iter().map(|row| row.0.clone()).collect()
+}
+
+fn conditions(app: &App, between: &str) -> Vec<String> {
+    match between {
+        "" => owned(&["incumbent", "node", "depth", "gap", "prune", "range"]),
+        "prune" => constraints(app),
+        "range" => variables(app),
+        _ => Vec::new(),
+    }
+}
+
+fn slices(app: &App, between: &str) -> Vec<String> {
+    if between.is_empty() { variables(app) } else { constraints(app) }
+}
+
+fn moments(app: &App, _: &str) -> Vec<String> {
+    let marks = app.session.bookmarks().iter().map(|mark| mark.name.clone());
+    owned(&["start", "end", "node"]).into_iter().chain(marks).collect()
+}
+
+fn themes(_: &App, _: &str) -> Vec<String> {
+    owned(&theme::BUILT_IN.map(|theme| theme.0))
+}
+
+/// The sentence for a name that is not among those known.
+pub fn unknown<'a>(kind: &str, word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    match text::nearest(word, known) {
+        _ if word.is_empty() => format!("name a {kind}; Tab lists them"),
+        Some(near) => format!("there is no {kind} `{word}`; did you mean `{near}`?"),
+        None => format!("there is no {kind} `{word}`; Tab lists them"),
+    }
+}
+
+/// The position of a name, which may be typed without its quotes and spaces.
+pub fn position<'a>(
+    kind: &str,
+    word: &str,
+    names: impl Iterator<Item = &'a str> + Clone,
+) -> Result<u32, String> {
+    let bare = |name: &str| name.replace(['\'', '"', '`', ' '], "");
+    let wanted = bare(word);
+    let found = names
+        .clone()
+        .position(|name| name == word)
+        .or_else(|| names.clone().position(|name| bare(name) == wanted));
+    found.map(|at| at as u32).ok_or_else(|| unknown(kind, word, names))
+}
+
+pub fn variable(search: &crate::session::Search, word: &str) -> Result<u32, String> {
+    position("variable", word, search.names.variables.iter().map(String::as_str))
+}
+
+pub fn constraint(search: &crate::session::Search, word: &str) -> Result<u32, String> {
+    position("constraint", word, search.names.constraints.iter().map(|row| row.0.as_str()))
+}
+
+/// A number that may be infinite, or given in percent.
+pub fn number(word: &str) -> Result<f64, String> {
+    let (digits, scale) = word.strip_suffix('%').map_or((word, 1.0), |digits| (digits, 100.0));
+    match digits.trim().replace('−', "-").parse::<f64>() {
+        Ok(value) if !value.is_nan() => Ok(value / scale),
+        _ if word.is_empty() => Err("a number is missing".into()),
+        _ if word.contains(',') => {
+            Err(format!("`{word}` is not a number; write a decimal point, not a comma"))
+        }
+        _ => Err(format!("`{word}` is not a number")),
+    }
+}
+
+pub fn whole<T: std::str::FromStr>(word: &str) -> Result<T, String> {
+    let fault = || {
+        if word.is_empty() {
+            "a number is missing".into()
+        } else {
+            format!("`{word}` is not a whole number in range")
+        }
+    };
+    word.trim_start_matches('#').parse().map_err(|_| fault())
+}
+
+fn effect(app: &mut App, effect: Effect) -> Outcome {
+    app.effects.push(effect);
+    Ok(())
+}
+
+fn speed(app: &mut App, argument: &str) -> Outcome {
+    let speed = if argument == "full" { None } else { Some(number(argument)?) };
+    if speed.is_some_and(|speed| !(0.01..=1e9).contains(&speed)) {
+        return Err("the speed must be from 0.01 to 1e9 nodes a second".into());
+    }
+    app.set_speed(speed);
+    Ok(())
+}
+
+fn goto(app: &mut App, argument: &str) -> Outcome {
+    let (search, tree) = (app.search(), &app.search().tree);
+    let numbered = |id| {
+        tree.slot_of(id)
+            .filter(|&slot| tree.exists(slot))
+            .ok_or(format!("there is no node #{id} at this moment"))
+    };
+    let slot = match argument {
+        _ if !tree.is_started() => return Err("there is no tree here".into()),
+        "root" => ROOT,
+        "best" => tree.best_open().ok_or("no node is open")?,
+        "incumbent" => {
+            let best = search.incumbent().ok_or("no feasible point has been found yet")?;
+            numbered(best.node.ok_or("the best point was not found at a node")?)?
+        }
+        _ => numbered(whole(argument)?)?,
+    };
+    app.select(slot);
+    Ok(())
+}
+
+fn open(app: &mut App, argument: &str) -> Outcome {
+    app.grant(Some(Request::Open(whole(argument)?)))
+}
+
+fn seek(app: &mut App, argument: &str) -> Outcome {
+    let session = &app.session;
+    if let Some(mark) = session.bookmarks().iter().find(|mark| mark.name == argument) {
+        app.seek_mark(mark.clone());
+        return Ok(());
+    }
+    let moment = match first_word(argument) {
+        ("start", "") => 0,
+        ("end", "") => session.end(),
+        ("node", id) => {
+            let (id, tree) = (whole(id)?, &app.search().tree);
+            let decided = tree.slot_of(id).and_then(|slot| tree.finally_decided_at(slot));
+            let moment =
+                session.after_step(decided.ok_or(format!("node #{id} is never processed"))?, app.scope());
+            app.start_following();
+            moment
+        }
+        _ if argument.ends_with('%') => (number(argument)? * f64::from(session.end())).round() as Moment,
+        _ => {
+            let seconds = argument.strip_suffix('s').and_then(|digits| number(digits).ok());
+            let seconds = seconds.ok_or(
+                "seek to start, end, a share such as 40%, a time such as 2.5s, node N or a bookmark",
+            )?;
+            session
+                .all_progress()
+                .find(|sample| sample.1.seconds >= seconds)
+                .map_or(session.end(), |sample| sample.0 + 1)
+        }
+    };
+    app.seek(moment);
+    Ok(())
+}
+
+fn mark(app: &mut App, name: &str) -> Outcome {
+    app.mark(name);
+    Ok(())
+}
+
+fn write(app: &mut App, name: &str) -> Outcome {
+    effect(app, Effect::Save((!name.is_empty()).then(|| name.into())))
+}
+
+fn choose_theme(app: &mut App, choice: &str) -> Outcome {
+    effect(app, Effect::Theme(choice.into()))
+}
+
+fn help(app: &mut App, _: &str) -> Outcome {
+    app.show(Sheet::Help);
+    Ok(())
+}

@@ -1,0 +1,26 @@
+//! The terminal screen. It reads only the session: a key changes state, and drawing changes nothing.
+
+mod app;
+mod commands;
+mod draw;
+mod finish;
+mod inspector;
+mod keys;
+mod picker;
+mod prompt;
+mod run;
+mod sheets;
+mod steer;
+mod tabs;
+mod terminal;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod timeline;
+mod widgets;
+mod words;
+
+pub use picker::{Choice, pick};
+pub use run::{Reload, Settings, Start, run};
+pub use terminal::Screen;
+pub use theme::Look;

@@ -1,0 +1,100 @@
+//! The tabs. To add one, write a [`View`] and give it a row in [`TABS`]; its own keys go in `keys::BINDINGS`
+//! and its own commands in `commands::COMMANDS`.
+
+mod bounds;
+mod constraints;
+mod icicle;
+mod log;
+mod outline;
+mod paving;
+mod region;
+mod search;
+mod slice;
+mod subproblems;
+
+use super::keys::{Action, Keys};
+use super::theme::Theme;
+use crate::event::Command;
+use crate::model::Model;
+use crate::session::{Search, Session, Slot};
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Position, Rect};
+
+pub struct Tab {
+    pub name: &'static str,
+    /// Whether this session has the tab.
+    pub applies: fn(&Session) -> bool,
+    pub view: fn() -> Box<dyn View>,
+}
+
+const fn tab<V: View + Default + 'static>(name: &'static str, applies: fn(&Session) -> bool) -> Tab {
+    Tab { name, applies, view: || Box::new(V::default()) }
+}
+
+/// In the order of their digits. The first that applies is shown first, so a method's tab goes at the top.
+pub const TABS: &[Tab] = &[
+    tab::<search::SearchView>(SEARCH, |_| true),
+    tab::<bounds::BoundsView>("Bounds", |_| true),
+    tab::<constraints::ConstraintsView>("Constraints", |_| true),
+    tab::<region::BoxView>("Box", |_| true),
+    tab::<log::LogView>("Log", |_| true),
+];
+
+/// The tab on which a subproblem opens.
+pub const SEARCH: &str = "Search";
+
+/// All that a view may read.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub session: &'a Session,
+    /// The problem's own search, or the subproblem that is open.
+    pub search: &'a Search,
+    /// The selected node; `None` if the search has no tree.
+    pub node: Option<Slot>,
+    /// Whether the selection moves with the search.
+    pub is_following: bool,
+    /// The other run of a comparison, at its end.
+    pub rival: Option<&'a Session>,
+    pub theme: &'a Theme,
+    pub keys: &'a Keys,
+}
+
+impl<'a> Context<'a> {
+    /// The model that the search is about. A session does not hold those of subproblems.
+    pub fn model(&self) -> Option<&'a Model> {
+        self.session.problem.as_deref().filter(|_| self.search.id.is_none()).map(|problem| &problem.model)
+    }
+}
+
+/// What a view asks of the screen around it.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Request {
+    /// Steers the solver. In a replay or after the end, the user is told why not.
+    Send(Command),
+    /// Shows the subproblem with this id in the general tabs, until Esc.
+    Open(u32),
+    Select(Slot),
+    Inspect(Slot),
+    Seek(crate::session::Moment),
+    /// Opens the command line with this text.
+    Prompt(String),
+    /// A sentence for the bottom line.
+    Say(String),
+}
+
+/// A tab's own state: cursors and choices. What the solver did is read from the session at each call.
+pub trait View {
+    fn draw(&self, cx: &Context, area: Rect, buffer: &mut Buffer);
+
+    /// Takes the moves, Enter, Esc and the tab's own keys. If Enter gives nothing, the inspector opens.
+    fn act(&mut self, action: Action, cx: &Context) -> Option<Request>;
+
+    fn click(&mut self, _at: Position, _cx: &Context) -> Option<Request> {
+        None
+    }
+
+    /// Takes the tab's own `:` commands. The error is a sentence.
+    fn command(&mut self, name: &str, _argument: &str, _cx: &Context) -> Result<Option<Request>, String> {
+        Err(format!("`{name}` does nothing here"))
+    }
+}
