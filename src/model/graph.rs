@@ -83,7 +83,12 @@ impl Graph {
 
     /// Every expression, operands first.
     pub fn ids(&self) -> impl DoubleEndedIterator<Item = ExprId> + use<> {
-        (0..self.entries.len() as u32).map(ExprId)
+        self.ids_from(0)
+    }
+
+    /// The expressions built since the graph had `start` of them.
+    pub fn ids_from(&self, start: usize) -> impl DoubleEndedIterator<Item = ExprId> + use<> {
+        (start as u32..self.entries.len() as u32).map(ExprId)
     }
 
     /// Where the expression was first written.

@@ -155,10 +155,47 @@ pub fn overlap(a: Interval, b: Interval) -> bool {
     !a.intersect(b).is_empty()
 }
 
+/// A sum of the kinds of term that presolve looks for: lines, quadratic forms, entropies and monomials.
+fn structured(rng: &mut Rng, graph: &mut Graph, n: usize) -> ExprId {
+    let variable = |rng: &mut Rng, graph: &mut Graph| graph.variable(rng.usize(..n));
+    let mut terms = Vec::new();
+    let kind = rng.u8(..5);
+    for _ in 0..rng.usize(1..=4) {
+        let (x, y, z) = (variable(rng, graph), variable(rng, graph), variable(rng, graph));
+        let (a, b) = (constant(rng), constant(rng));
+        match kind {
+            0 => terms.push((a, x)),
+            1 => terms.extend([
+                (&a * &a, graph.mul(x, x)),
+                (&(&a + &a) * &b, graph.mul(x, y)),
+                (&b * &b, graph.mul(y, y)),
+            ]),
+            2 => terms.extend([(a, graph.mul(x, y)), (b, graph.binary(Binary::Div, x, z))]),
+            3 => {
+                let total = graph.sum(Real::ZERO, [(Real::ONE, x), (&b * &b, y)]);
+                let share = graph.binary(Binary::Div, x, total);
+                let log = graph.unary(Unary::Log, share);
+                terms.push((a, graph.mul([x, total, z][rng.usize(..3)], log)));
+            }
+            _ => {
+                let exponent = graph.constant(b);
+                let power = graph.binary(Binary::Pow, x, exponent);
+                let product = graph.mul(power, y);
+                let monomial = graph.binary([Binary::Mul, Binary::Div][rng.usize(..2)], product, z);
+                terms.push((a, if rng.u8(..4) == 0 { graph.unary(Unary::Log, monomial) } else { monomial }));
+            }
+        }
+    }
+    let sum = graph.sum(Real::ZERO, terms);
+    if rng.bool() { sum } else { graph.neg(sum) }
+}
+
 /// A small model, with points of its box. The first of them is often feasible, equalities included.
 pub fn model(rng: &mut Rng, family: Family, points: usize) -> (Model, Vec<Vec<f64>>) {
     let (mut model, n) = (Model::default(), rng.usize(1..=4));
-    let region = region(rng, n);
+    let (is_structured, is_positive) = (rng.u8(..3) == 0, rng.u8(..3) == 0);
+    let region: Vec<Interval> =
+        region(rng, n).into_iter().map(|x| if is_positive { x.abs() } else { x }).collect();
     let integer: Vec<bool> =
         region.iter().map(|range| !range.integers().is_empty() && rng.u8(..4) == 0).collect();
     let sample = |rng: &mut Rng| -> Vec<f64> {
@@ -177,6 +214,9 @@ pub fn model(rng: &mut Rng, family: Family, points: usize) -> (Model, Vec<Vec<f6
         });
     }
     let body = |rng: &mut Rng, graph: &mut Graph| {
+        if is_structured {
+            return structured(rng, graph, n);
+        }
         let terms: Vec<_> = (0..rng.usize(1..=4))
             .map(|_| (constant(rng), rng.u32(0..=3)))
             .collect::<Vec<_>>()

@@ -8,11 +8,14 @@ use super::system::System;
 use super::{Cause, Formulation, Host, Region, piece};
 use crate::arith::Interval;
 use crate::event::Technique;
+use fastrand::Rng;
 
 const PROPAGATED: Cause = Cause::of(Technique::Propagation);
 
 #[derive(Clone, Debug, Default)]
 pub struct Finder {
+    /// Local solves so far. It seeds the random starts.
+    attempts: u64,
     local: Local,
     prover: Prover,
     /// The region with its whole-valued slots fixed, and that region before the last fixing.
@@ -185,12 +188,14 @@ impl Finder {
             .extend(variables.iter().enumerate().map(|(j, range)| hint.map_or(range.mid(), |hint| hint[j])));
         self.settle(form, Some(region));
         let promising = self.is_promising(form, host);
+        let is_last_chance = variables.iter().all(|range| range.width() <= 1e-12 * range.magnitude());
         let share = match (promising, host.to_beat().is_finite()) {
             (true, _) => 0.7,
             (false, false) => 0.4,
             (false, true) => (1.0 / f64::from(3 + self.misses)).max(0.02),
         };
-        let is_due = (self.spent as f64) < share * work as f64 || (is_root && !self.has_begun);
+        let is_due =
+            (self.spent as f64) < share * work as f64 || (is_root && !self.has_begun) || is_last_chance;
         if !(form.switches.local && is_due) {
             let direct = promising.then(|| self.prover.check(form, &self.point)).flatten();
             let found = direct.is_some_and(|direct| self.offer(direct, host));
@@ -203,8 +208,16 @@ impl Finder {
             found = self.descend(form, host, journal);
         } else if self.round(form, region, hint).is_ok() {
             let dive = std::mem::take(&mut self.dive);
+            // A relaxation's solution is often a poor start, at a corner or where slopes vanish.
+            let (rng, turn) = (&mut Rng::with_seed(self.attempts), self.attempts % 3);
+            self.attempts += 1;
             for (x, &range) in self.point.iter_mut().zip(&dive.ranges) {
-                *x = moderate(range, *x);
+                let near = Interval::point(moderate(range, *x))
+                    + Interval::new(-10.0, 10.0) * moderate(range, *x).abs().max(1.0);
+                let around = if range.is_bounded() { range } else { range.intersect(near) };
+                let random = around.lo + rng.f64() * around.width();
+                let share = [0.0, 0.3, 1.0][turn as usize];
+                *x = moderate(range, moderate(range, *x) * (1.0 - share) + random * share);
             }
             self.settle(form, Some(&dive));
             if !self.objective(form).is_finite() || self.local.patch.is_undefined() {

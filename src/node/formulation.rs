@@ -1,6 +1,7 @@
 //! A model as the search uses it. It is built once and shared by every worker.
 
 use super::forms::Form;
+use super::presolve::Ranges;
 use super::shape::Shape;
 use super::switches::Switches;
 use super::system::{Row, Statement, System};
@@ -63,7 +64,7 @@ impl<'a> Formulation<'a> {
         let switches = Switches::new(options);
         let n = model.variables.len();
         let mut graph = model.graph.clone();
-        let objective = match &model.objective {
+        let mut objective = match &model.objective {
             Some(goal) if goal.sense == Sense::Max => graph.at(goal.span).neg(goal.body),
             Some(goal) => goal.body,
             None => graph.number(0.0),
@@ -73,13 +74,22 @@ impl<'a> Formulation<'a> {
         let assumed = assume_bounds(&mut bounds, options.assume_bounds);
         let declared: Vec<Interval> = bounds.iter().map(Limits::outer).collect();
 
-        let rows: Vec<Statement> =
-            statements(model).map(|row| presolve::normalize(&mut graph, row)).collect();
+        let mut rows: Vec<Statement> = statements(model).collect();
+        let mut ranges = Ranges::new(declared.clone());
+        if switches.logs {
+            let mut roots: Vec<_> =
+                rows.iter_mut().map(|row| &mut row.body).chain([&mut objective]).collect();
+            presolve::open_logarithms(&mut graph, &mut ranges, &mut roots);
+        }
+        let mut rows: Vec<Statement> =
+            rows.into_iter().map(|row| presolve::normalize(&mut graph, row)).collect();
         let mut essential = presolve::merge(&graph, &rows, &mut bounds);
         presolve::remove_dependent(&graph, &mut essential);
         let stated = System::new(&graph, n, essential, objective);
 
-        let bounding = System::new(&graph, n, rows, objective);
+        let mut under_objective = objective;
+        presolve::strengthen(&mut graph, &mut ranges, &mut rows, &mut under_objective, switches);
+        let bounding = System::new(&graph, n, rows, under_objective);
         let integer: Vec<bool> = model.variables.iter().map(|variable| variable.integer).collect();
         let shape = Shape::new(&graph, &bounding, &integer);
         let start = model.variables.iter().map(|variable| variable.start).collect();

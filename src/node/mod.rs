@@ -16,6 +16,7 @@ mod region;
 mod relax;
 mod shape;
 mod split;
+mod stationary;
 mod switches;
 mod system;
 #[cfg(test)]

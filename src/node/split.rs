@@ -175,6 +175,7 @@ impl Splitter {
         let slots = region.ranges.len();
         self.errors.extend((0..slots).map(|slot| relaxation.error(form, region, slot)));
         let pulled: f64 = self.errors.iter().zip(&relaxation.pulls).map(|(error, pull)| error * pull).sum();
+        let pulled = pulled + relaxation.curve_losses.iter().map(|loss| loss.1).sum::<f64>();
         // An error that costs nothing now still has to go before the point is feasible.
         let relative = |slot: usize, error: f64| {
             (error / self.root_widths[slot].min(1.0 + relaxation.values[slot].abs())).min(1.0)
@@ -196,6 +197,9 @@ impl Splitter {
                 };
                 self.errors[slot] = by_pull + 0.1 * relative(slot, error) / unpulled;
             }
+        }
+        for &(slot, loss) in relaxation.curve_losses.iter().filter(|_| pulled > 0.0 && pulled.is_finite()) {
+            self.errors[slot as usize] += loss / pulled;
         }
     }
 

@@ -28,6 +28,13 @@ switches! {
     lp: true, "the LP relaxation";
     duals: true, "tightening from the LP's duals";
     tighten: true, "tightening by minimizing and maximizing each variable over the LP";
+    logs: true, "opening logarithms of products, and cuts for relative entropies";
+    squares: true, "writing convex quadratic forms as sums of squares";
+    products: true, "products of constraints with variables";
+    monomials: true, "relaxing products of powers through their logarithms";
+    curves: true, "envelopes of whole subexpressions in one quantity";
+    monotonicity: true, "the monotonicity test";
+    newton: true, "the concavity test and interval Newton on the gradient";
     local: false, "local solves";
     pieces: false, "proofs on the smooth piece around a point, with its jumps and bounds put in exactly";
     fritz_john: false, "the follower's optimality conditions in a bilevel problem's lower bounds";

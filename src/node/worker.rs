@@ -5,6 +5,7 @@ use super::inclusion::Inclusion;
 use super::journal::{Detail, Journal};
 use super::miranda;
 use super::relax::{Key, Relaxation};
+use super::stationary::{self, Stationary};
 use super::{Cause, Formulation, Host, Inheritance, Node, Outcome, Region, Splitter, Verdict};
 use crate::arith::Interval;
 use crate::event::{Technique, TechniqueUse};
@@ -28,6 +29,10 @@ pub struct Worker<'a> {
     vertex: Vec<Key>,
     guide: Vec<f64>,
     finder: Finder,
+    /// `None` if its tests can never apply.
+    stationary: Option<Stationary>,
+    /// How much those tests have done lately.
+    stationary_gain: f64,
     inclusion: Inclusion,
     /// The work in Miranda's test on whole boxes.
     miranda_work: u64,
@@ -64,6 +69,8 @@ impl<'a> Worker<'a> {
             vertex: Vec::new(),
             guide: Vec::new(),
             finder: Finder::default(),
+            stationary: (form.switches.monotonicity && stationary::may_apply(form)).then(Stationary::default),
+            stationary_gain: 1.0,
             inclusion: Inclusion::default(),
             miranda_work: 0,
             journal: Journal::default(),
@@ -78,6 +85,7 @@ impl<'a> Worker<'a> {
         self.region.work
             + self.relaxation.as_ref().map_or(0, Relaxation::work)
             + self.finder.work()
+            + self.stationary.as_ref().map_or(0, |stationary| stationary.work)
             + self.inclusion.work
             + self.miranda_work
     }
@@ -204,6 +212,27 @@ impl<'a> Worker<'a> {
         outcome
     }
 
+    /// Discards points that a neighbour beats, while that pays.
+    fn test_slopes(&mut self, host: &dyn Host) -> Result<(), Cause> {
+        let budget = (2.0 * self.stationary_gain).clamp(0.02, 0.8) * self.work() as f64;
+        let Some(mut tests) = self.stationary.take_if(|tests| tests.work as f64 <= budget) else {
+            return Ok(());
+        };
+        let (form, mut is_smooth) = (self.form, false);
+        self.before.clone_from(&self.region.ranges);
+        let mut outcome = self.turn(Technique::Monotonicity, host, |worker| {
+            tests.monotonicity(form, &mut worker.region).map(|smooth| is_smooth = smooth)
+        });
+        if outcome.is_ok() && is_smooth && form.switches.newton {
+            outcome = self.turn(Technique::Newton, host, |worker| tests.newton(form, &mut worker.region));
+        }
+        self.stationary = Some(tests);
+        let gain = if outcome.is_ok() { self.gain() } else { 1.0 };
+        self.stationary_gain += 0.05 * (gain - self.stationary_gain);
+        outcome?;
+        if self.before == self.region.ranges { Ok(()) } else { self.propagate(host) }
+    }
+
     /// Bounds the objective by the inclusion function that the user chose, if any.
     fn include(&mut self, host: &dyn Host) -> Result<(), Cause> {
         let Some(by) = self.form.inclusion else { return Ok(()) };
@@ -284,6 +313,7 @@ impl<'a> Worker<'a> {
     fn examine(&mut self, host: &dyn Host) -> Result<(), Cause> {
         self.propagate(host)?;
         for round in 0..if self.depth == 0 { 12 } else { 4 } {
+            self.test_slopes(host)?;
             self.before.clone_from(&self.region.ranges);
             let cutoff = host.cutoff();
             self.relax(host)?;

@@ -10,8 +10,7 @@ fn one_thread() -> Options {
 #[test]
 fn no_sampled_point_beats_the_bound_of_a_random_problem() {
     let mut closed = 0;
-    // In 2389, a branch wakes between a linear program and the tightening from it.
-    for seed in random::seeds(1000).chain([2389]) {
+    for seed in random::seeds(1000) {
         let rng = &mut Rng::with_seed(seed);
         let family = [Family::Smooth, Family::Kinked, Family::All][rng.usize(..3)];
         let (model, points) = random::model(rng, family, 300);
@@ -34,4 +33,14 @@ fn no_sampled_point_beats_the_bound_of_a_random_problem() {
         closed += u32::from(report.status == Status::Optimal);
     }
     assert!(closed > 400, "only {closed} were solved");
+}
+
+fn model(text: &str) -> Model {
+    crate::parse::parse(crate::parse::Source::from_text("test.mod", text)).unwrap().model
+}
+
+#[test]
+fn a_branch_that_wakes_after_the_relaxation_is_not_tightened_by_it() {
+    let text = "var x in [-1, 2]; var y in [-2, 2.25]; maximize f: if -x > 0 then -1 else sqrt(y);";
+    assert!(solve(&model(text), &one_thread(), Link::default()).upper >= Some(1.5));
 }

@@ -144,6 +144,11 @@ impl Relaxation {
         let mut touch = curve.range.clamp(at);
         let line = match curve.curvature() {
             Curvature::Concave => None,
+            // No whole number lies between two neighbours, so their chord is a line below.
+            Curvature::Convex if form.shape.whole[a as usize] && touch.abs() < 1e6 => {
+                let left = touch.floor().min(curve.range.hi - 1.0);
+                curve.chord_of_neighbours(left).or_else(|| curve.tangent(touch))
+            }
             // A tangent at the edge of the domain may be vertical.
             Curvature::Convex => curve.tangent(touch).filter(|line| line.slope.width() < 1.0).or_else(|| {
                 touch += 1e-3 * (curve.range.mid() - touch);

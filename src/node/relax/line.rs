@@ -69,6 +69,13 @@ impl Curve {
         (slope.is_bounded() && offset.is_bounded()).then_some(Line { slope, offset: offset.lo })
     }
 
+    /// The line through the curve at `left` and `left + 1`. Outside them it is below a convex curve.
+    pub fn chord_of_neighbours(&self, left: f64) -> Option<Line> {
+        let [near, far] = [left, left + 1.0].map(|x| self.op.range(Interval::point(x)) * self.sign);
+        let offset = near - (far - near) * left;
+        offset.is_bounded().then_some(Line { slope: far - near, offset: offset.lo })
+    }
+
     /// Where `f(x) - slope * x` is least on a convex piece: safeguarded Newton steps.
     fn lowest_on_convex(&self, piece: Interval, slope: f64) -> f64 {
         let derivatives = |x: f64| {

@@ -1,7 +1,9 @@
 //! The linear relaxation of a region: a column for each variable and each nonlinear term, with cuts
 //! between them. Columns are numbered as slots are; a sum is written out wherever it is used.
 
+mod curve;
 mod cuts;
+mod joint;
 mod line;
 mod sides;
 mod tighten;
@@ -34,6 +36,16 @@ pub enum Kind {
         sign: f64,
         at: f64,
     },
+    /// With no point, the curve's extreme value.
+    Curve {
+        index: u32,
+        above: bool,
+        at: f64,
+    },
+    Entropy {
+        index: u32,
+        ratio: f64,
+    },
     /// Not a row: the column was off its bounds.
     Loose,
 }
@@ -46,6 +58,10 @@ pub struct Relaxation {
     inlined: Vec<bool>,
     /// The slots that were live when the program was built. It says nothing of those that have woken since.
     live: Vec<bool>,
+    curves: Vec<curve::Curve>,
+    scratch: curve::Scratch,
+    entropies: Vec<joint::Entropy>,
+    terms: Vec<(Slot, Interval)>,
     keys: Vec<Key>,
     entries: Vec<Entry>,
     objective: Vec<Entry>,
@@ -56,6 +72,8 @@ pub struct Relaxation {
     pub values: Vec<f64>,
     /// How much the bound would rise for each unit by which a term's error were removed.
     pub pulls: Vec<f64>,
+    /// What the bound would gain if a curve that ends in this slot were exact.
+    pub curve_losses: Vec<(Slot, f64)>,
     /// The multiplier of each row of the system that has one.
     duals: Vec<(u32, f64)>,
     /// The reduced cost of each column.
@@ -74,7 +92,7 @@ impl Kind {
             Self::Envelope(number) => 1 << number,
             Self::Constraint(_) => 1 << 6,
             Self::Loose => 1 << 7,
-            Self::Touching { .. } => 0,
+            Self::Touching { .. } | Self::Curve { .. } | Self::Entropy { .. } => 0,
         }
     }
 }
@@ -88,15 +106,24 @@ impl Relaxation {
         let inlined: Vec<bool> = (0..steps.len())
             .map(|slot| is_sum(slot) && !form.shape.users(slot).iter().any(|&user| is_sum(user as usize)))
             .collect();
-        (inlined.iter().filter(|&&inlined| !inlined).count() <= MAX_COLUMNS).then(|| Self {
-            sides: sides::needed_sides(&form.bounding, root),
-            inlined,
-            ..Self::default()
+        (inlined.iter().filter(|&&inlined| !inlined).count() <= MAX_COLUMNS).then(|| {
+            let (tape, sides) = (&form.bounding.tape, sides::needed_sides(&form.bounding, root));
+            Self {
+                curves: if form.switches.curves {
+                    curve::find(tape, &sides, &form.shape.whole)
+                } else {
+                    Vec::new()
+                },
+                entropies: joint::find_entropies(tape),
+                sides,
+                inlined,
+                ..Self::default()
+            }
         })
     }
 
     pub fn work(&self) -> u64 {
-        self.lp.work()
+        self.lp.work() + self.scratch.work
     }
 
     /// Leaves `terms` over the columns in `self.entries`, and gives the constant that is left over.
@@ -170,9 +197,17 @@ impl Relaxation {
         let standing = self.keys.len();
         for key in vertex {
             self.marks[key.slot as usize] |= key.kind.mark();
-            if let Kind::Touching { sign, at } = key.kind {
-                self.add_touching(form, region, key.slot, (sign, at), f64::NEG_INFINITY);
-            }
+            match key.kind {
+                Kind::Touching { sign, at } => {
+                    self.add_touching(form, region, key.slot, (sign, at), f64::NEG_INFINITY)
+                }
+                Kind::Curve { index, above, at } => {
+                    let (sign, at) = (if above { -1.0 } else { 1.0 }, Some(at).filter(|at| !at.is_nan()));
+                    self.add_curve_cut(form, region, (index, sign), at, (f64::NEG_INFINITY, 3))
+                }
+                Kind::Entropy { index, ratio } => self.add_entropy_cut(form, index, ratio),
+                _ => false,
+            };
         }
         let held = |&(row, key): &(usize, &Key)| {
             row >= standing || self.marks[key.slot as usize] & key.kind.mark() != 0
@@ -197,6 +232,7 @@ impl Relaxation {
                 }
             }
         }
+        self.add_opening_joint_cuts(form, region, guide, vertex.is_empty());
         self.objective_constant = self.write_out(form, &[(system.objective, Interval::ONE)]);
         std::mem::swap(&mut self.objective, &mut self.entries);
     }
@@ -215,7 +251,7 @@ impl Relaxation {
 
     /// Cuts the solution off where it is outside a function's envelope, and says whether it could.
     fn separate(&mut self, form: &Formulation, region: &Region) -> bool {
-        let mut added = false;
+        let mut added = self.separate_jointly(form, region);
         for (slot, step) in form.bounding.tape.steps().iter().enumerate() {
             let Step::Unary(op, a) = *step else { continue };
             let (at, value) = (self.values[a as usize], self.values[slot]);
@@ -255,7 +291,7 @@ impl Relaxation {
             }
             self.solved = true;
             self.read_values(form);
-            self.read_duals();
+            self.read_duals(form);
             let distance = if cutoff.is_finite() { cutoff - best } else { 0.01 * best.abs() };
             stalls = if gain > 0.03 * distance { 0 } else { stalls + 1 };
             if round >= rounds || stalls > rounds / 8 || !self.separate(form, region) {
@@ -279,7 +315,8 @@ impl Relaxation {
         largest.map_or(super::shape::NO_ROW, |dual| row(dual).1)
     }
 
-    fn read_duals(&mut self) {
+    fn read_duals(&mut self, form: &Formulation) {
+        self.curve_losses.clear();
         self.costs.clear();
         self.costs.extend((0..self.values.len()).map(|slot| f64::constant(self.lp.reduced_cost(slot))));
         self.pulls.clear();
@@ -288,6 +325,12 @@ impl Relaxation {
         for &(row, dual) in self.lp.duals() {
             match self.keys[row] {
                 Key { kind: Kind::Constraint(index), .. } => self.duals.push((index, dual)),
+                Key { slot, kind: Kind::Curve { index, .. } } => {
+                    let error = self.curves[index as usize]
+                        .error(&form.bounding.tape, &mut self.scratch, &self.values)
+                        .0;
+                    self.curve_losses.extend(error.is_finite().then_some((slot, (dual * error).abs())));
+                }
                 Key { slot, .. } => self.pulls[slot as usize] += (dual * self.lp.weight(row, slot)).abs(),
             }
         }

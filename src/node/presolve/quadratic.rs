@@ -1,0 +1,150 @@
+//! Convex quadratic forms as sums of squares, which tangents bound exactly where products would need
+//! branching. The factorization is in floating point, and what it leaves over is bounded in intervals.
+
+use crate::arith::{Binary, Interval, Real, Unary};
+use crate::model::{Expr, ExprId, Graph};
+use nalgebra::DMatrix;
+use std::collections::BTreeMap;
+
+const MAX_ORDER: usize = 150;
+
+/// A term of a sum that is `weight * a * b`.
+#[derive(Clone, Copy)]
+struct Product {
+    term: usize,
+    weight: Interval,
+    a: ExprId,
+    b: ExprId,
+}
+
+/// `matrix` less `shift` of its diagonal, as a sum of `weight * vector * vector'` (Cholesky's method with
+/// pivoting). It stops where no clearly positive pivot is left.
+fn factorize(mut matrix: DMatrix<f64>, shift: f64) -> Vec<(f64, Vec<f64>)> {
+    let (n, diagonal) = (matrix.nrows(), matrix.diagonal());
+    (0..n).for_each(|i| matrix[(i, i)] *= 1.0 - shift);
+    let mut squares = Vec::new();
+    loop {
+        let left = |i: &usize| matrix[(*i, *i)] / diagonal[*i];
+        let best = (0..n).filter(|i| left(i) > 1e-12).max_by(|a, b| left(a).total_cmp(&left(b)));
+        let Some(pivot) = best else { return squares };
+        let weight = matrix[(pivot, pivot)];
+        let vector = matrix.column(pivot) / weight;
+        matrix.ger(-weight, &vector, &vector, 1.0);
+        matrix.row_mut(pivot).fill(0.0);
+        matrix.column_mut(pivot).fill(0.0);
+        squares.push((weight, vector.iter().copied().collect()));
+    }
+}
+
+/// For each unknown, a multiple of its square that makes up for whatever the form has less than `squares`:
+/// `|x_i x_j|` is at most `(s x_i^2 + x_j^2 / s) / 2` for any positive `s`.
+fn shortfalls(form: &[Interval], squares: &[(f64, Vec<f64>)], scales: &[f64]) -> Vec<f64> {
+    let n = scales.len();
+    let rest = |i: usize, j: usize| {
+        squares.iter().fold(form[i * n + j], |rest, (weight, vector)| {
+            rest - Interval::point(*weight) * vector[i] * vector[j]
+        })
+    };
+    let shortfall = |i: usize| {
+        let crossed = |j: usize| {
+            rest(i.min(j), i.max(j)).abs() * (Interval::point(scales[i]) / Interval::point(scales[j]))
+        };
+        (0..n).filter(|&j| j != i).fold(-rest(i, i), |total, j| total + crossed(j)).hi
+    };
+    (0..n).map(shortfall).collect()
+}
+
+/// Weighted squares whose sum is at most that of `products`, and all but equal to it, if that is convex.
+fn squares_below(graph: &mut Graph, products: &[Product]) -> Option<Vec<(f64, ExprId)>> {
+    let mut unknowns: Vec<ExprId> = products.iter().flat_map(|product| [product.a, product.b]).collect();
+    unknowns.sort_unstable();
+    unknowns.dedup();
+    let n = unknowns.len();
+    if !(2..=MAX_ORDER).contains(&n) {
+        return None;
+    }
+    let mut form = vec![Interval::ZERO; n * n];
+    for product in products {
+        let (i, j) = (unknowns.binary_search(&product.a).ok()?, unknowns.binary_search(&product.b).ok()?);
+        form[i * n + j] += product.weight * 0.5;
+        form[j * n + i] += product.weight * 0.5;
+    }
+    let scales: Vec<f64> = (0..n).map(|i| form[i * n + i].lo.sqrt()).collect();
+    if !scales.iter().all(|scale| (1e-100..1e100).contains(scale)) {
+        return None;
+    }
+    let matrix = DMatrix::from_fn(n, n, |i, j| form[i * n + j].mid());
+    let attempt = |shift: f64| {
+        let squares = factorize(matrix.clone(), shift * n as f64 * f64::EPSILON);
+        let is_finite = squares.iter().all(|square| square.1.iter().all(|x| x.is_finite()));
+        is_finite.then(|| (shortfalls(&form, &squares, &scales), squares))
+    };
+    let is_within = |shortfalls: &[f64], share: f64| {
+        shortfalls.iter().zip(&scales).all(|(short, scale)| *short <= share * scale * scale)
+    };
+    let plain = attempt(0.0).filter(|plain| is_within(&plain.0, 1e-13))?;
+    // A shortfall makes an unbounded unknown's square count against the bound, so none is best.
+    let shifted = || [4.0, 40.0].into_iter().filter_map(attempt).find(|shifted| is_within(&shifted.0, 0.0));
+    let (shortfalls, squares) = if is_within(&plain.0, 0.0) { plain } else { shifted().unwrap_or(plain) };
+
+    let mut terms = Vec::new();
+    for (weight, vector) in squares {
+        let line = graph.sum(Real::ZERO, vector.into_iter().map(Real::double).zip(unknowns.iter().copied()));
+        terms.push((weight, graph.unary(Unary::PowInt(2), line)));
+    }
+    let short = shortfalls.into_iter().zip(unknowns).filter(|short| short.0 > 0.0);
+    terms.extend(short.map(|(shortfall, unknown)| (-shortfall, graph.unary(Unary::PowInt(2), unknown))));
+    Some(terms)
+}
+
+/// The products of a sum, in groups that share no unknown.
+fn blocks(products: Vec<Product>) -> impl Iterator<Item = Vec<Product>> {
+    let mut leaders: BTreeMap<ExprId, ExprId> = BTreeMap::new();
+    let leader = |leaders: &mut BTreeMap<ExprId, ExprId>, mut id: ExprId| {
+        while let Some(&next) = leaders.get(&id) {
+            leaders.insert(id, leaders.get(&next).copied().unwrap_or(next));
+            id = next;
+        }
+        id
+    };
+    for product in &products {
+        let (a, b) = (leader(&mut leaders, product.a), leader(&mut leaders, product.b));
+        if a != b {
+            leaders.insert(a.max(b), a.min(b));
+        }
+    }
+    let mut blocks: BTreeMap<ExprId, Vec<Product>> = BTreeMap::new();
+    products
+        .into_iter()
+        .for_each(|product| blocks.entry(leader(&mut leaders, product.a)).or_default().push(product));
+    blocks.into_values()
+}
+
+/// An expression that is never above `body`, or for a negative `sign` never below it, with squares for each
+/// block of products that is convex on that side. `None` if there is no such block.
+pub fn with_squares(graph: &mut Graph, body: ExprId, sign: f64) -> Option<ExprId> {
+    let Expr::Sum(sum) = graph[body].clone() else { return None };
+    let products = sum.terms.iter().enumerate().filter_map(|(term, (weight, id))| {
+        let (a, b) = match graph[*id] {
+            Expr::Binary(Binary::Mul, a, b) => (a, b),
+            Expr::Unary(Unary::PowInt(2), a) => (a, a),
+            _ => return None,
+        };
+        Some(Product { term, weight: weight.range() * sign, a, b })
+    });
+    let products: Vec<Product> = products.collect();
+    if products.iter().all(|product| product.a == product.b) {
+        return None;
+    }
+    let mut kept: Vec<_> = sum.terms.iter().cloned().map(Some).collect();
+    graph.at(graph.span(body));
+    for block in blocks(products) {
+        if let Some(squares) = squares_below(graph, &block) {
+            block.iter().for_each(|product| kept[product.term] = None);
+            kept.extend(
+                squares.into_iter().map(|(weight, square)| Some((Real::double(sign * weight), square))),
+            );
+        }
+    }
+    (kept.len() > sum.terms.len()).then(|| graph.sum(sum.constant.clone(), kept.into_iter().flatten()))
+}
