@@ -27,6 +27,7 @@ mod arith;
 mod cli;
 mod event;
 mod examples;
+mod kinetics;
 mod library;
 mod lp;
 mod method;
@@ -39,6 +40,7 @@ mod solver;
 mod text;
 mod ui;
 
+pub use event::kinetics::{Excess, Validity};
 pub use event::{Bounding, Method, Options, Report, Select, Solution, Status};
 pub use library::Event;
 pub use model::Sense;

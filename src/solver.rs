@@ -6,6 +6,9 @@ use crate::parse::Problem;
 use crate::search::{self, Link};
 
 pub fn solve(problem: &Problem, options: &Options, link: Link<'_>) -> Report {
+    if let Some(reduction) = &problem.kinetics {
+        return crate::kinetics::solve(reduction, options, link);
+    }
     if !problem.nesting.is_empty() {
         return nested::solve(&problem.model, &problem.nesting, options, link);
     }

@@ -19,7 +19,11 @@ pub struct Args {
 pub fn run(args: &Args) -> Outcome {
     let problem = args.input.load()?;
     let summary = Summary::of(&problem);
-    output::print(&if args.json { serde_json::json!(summary).to_string() } else { describe(&summary) })?;
+    output::print(&match &problem.kinetics {
+        Some(reduction) => super::kinetics::summary(reduction, summary, args.json),
+        None if args.json => serde_json::json!(summary).to_string(),
+        None => describe(&summary),
+    })?;
     Ok(ExitCode::SUCCESS)
 }
 

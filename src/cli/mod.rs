@@ -8,6 +8,7 @@ mod examples;
 mod flags;
 mod help;
 mod json;
+mod kinetics;
 mod output;
 mod progress;
 mod report;

@@ -12,6 +12,8 @@ pub struct Meter {
     /// The terminal's width, if the line can be redrawn.
     columns: Option<usize>,
     shown_at: Option<f64>,
+    /// For a reduced mechanism, which has this in place of bounds: log10 of its box's share of the host.
+    pub share: Option<f64>,
 }
 
 impl Meter {
@@ -19,7 +21,7 @@ impl Meter {
         let redraws =
             io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|kind| kind != "dumb");
         let width = || crossterm::terminal::size().ok().map(|size| size.0.into()).filter(|&width| width > 0);
-        Self { columns: redraws.then(|| width().unwrap_or(80)), shown_at: None }
+        Self { columns: redraws.then(|| width().unwrap_or(80)), shown_at: None, share: None }
     }
 
     pub fn show(&mut self, progress: &Progress) {
@@ -31,6 +33,10 @@ impl Meter {
         }
         let is_first = self.shown_at.replace(progress.seconds).is_none();
         let Progress { seconds, nodes, open, .. } = progress;
+        if let Some(share) = self.share {
+            let line = format!("{seconds:.1} s  proved 10^{share:.3} of the host  nodes {nodes}");
+            return self.columns.map_or_else(|| output::tell(&line), |columns| redraw(&line, columns));
+        }
         let digits = if self.columns.is_some() { 7 } else { 10 };
         let lower = text::bound(progress.lower, Round::Down, digits);
         let upper = text::bound(progress.upper, Round::Up, digits);

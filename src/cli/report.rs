@@ -1,6 +1,6 @@
 //! A result, for people and for scripts.
 
-use super::{Outcome, json, output};
+use super::{Outcome, json, kinetics, output};
 use crate::event::{Report, Solution, Status, Worst};
 use crate::model::Model;
 use crate::parse::Problem;
@@ -15,14 +15,20 @@ const MAX_SHOWN: usize = 50;
 
 /// Prints the result, and gives the exit status that goes with it.
 pub fn print(problem: &Problem, report: &Report, json: bool) -> Outcome {
-    let model = &problem.model;
-    output::print(&if json { json::result(model, report).to_string() } else { describe(model, report) })?;
+    output::print(&match &report.kinetics {
+        _ if !json => in_full(problem, report),
+        Some(validity) => kinetics::json(report, validity).to_string(),
+        None => json::result(&problem.model, report).to_string(),
+    })?;
     Ok(ExitCode::from(u8::from(!report.status.is_proved())))
 }
 
 /// What [`print`] shows to people.
 pub fn in_full(problem: &Problem, report: &Report) -> String {
-    describe(&problem.model, report)
+    match problem.kinetics.as_ref().zip(report.kinetics.as_ref()) {
+        Some((reduction, validity)) => kinetics::describe(reduction, report, validity),
+        None => describe(&problem.model, report),
+    }
 }
 
 /// Names and values in two columns.
@@ -52,6 +58,8 @@ pub fn headline(report: &Report) -> String {
         Status::Unbounded => "it is proved that the objective improves without end",
         Status::Unproved => "the gap is closed, but not with proof",
         Status::Limit => "stopped early; the bounds still hold",
+        Status::Valid => "the reduced mechanism is proved to keep its tolerance throughout the box",
+        Status::Invalid => "the reduced mechanism breaks its tolerance at the nominal state",
         Status::Stalled => "the gap cannot be closed; the bounds still hold",
     };
     format!("{}: {claim}", report.status.name())

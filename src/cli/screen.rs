@@ -1,6 +1,7 @@
 //! `boxwood FILE`, and `boxwood` alone: a solve in the terminal UI.
 
 use super::flags::Input;
+use super::kinetics::Export;
 use super::{Outcome, output, report, solve};
 use crate::parse::Error;
 use crate::session::{self, Reader, Session};
@@ -48,12 +49,12 @@ pub fn run(args: &solve::Args, flags: &ScreenFlags) -> Outcome {
         return solve::run(args);
     };
     if let Some(file) = &args.input.file {
-        return show(start(args, file)?, settings);
+        return show(start(args, file)?, settings, &args.export);
     }
     let mut screen = Screen::open().map_err(Error::plain)?;
     let open = |choice: &Choice| start(args, &choice.path).map_err(|error| error.to_string());
     match ui::pick(&mut screen, &mut settings.look, &choices(), open) {
-        Some(start) => show_on(screen, start, settings),
+        Some(start) => show_on(screen, start, settings, &args.export),
         None => Ok(ExitCode::SUCCESS),
     }
 }
@@ -67,17 +68,19 @@ fn start(args: &solve::Args, file: &Path) -> Result<Start, Error> {
         });
     }
     let (input, options) = (Input { file: Some(file.into()), ..args.input.clone() }, args.flags.options());
-    let session = Box::new(Session::start(input.load()?, &options));
+    let problem = input.load()?;
+    args.export.check(&problem)?;
+    let session = Box::new(Session::start(problem, &options));
     let reload = (file != "-").then(|| Box::new(move || input.load()) as Reload);
     Ok(Start::Solve { session, options, reload, warning: None })
 }
 
-pub fn show(start: Start, settings: Settings) -> Outcome {
-    show_on(Screen::open().map_err(Error::plain)?, start, settings)
+pub fn show(start: Start, settings: Settings, export: &Export) -> Outcome {
+    show_on(Screen::open().map_err(Error::plain)?, start, settings, export)
 }
 
 /// A solve leaves its result on the terminal, so that closing the screen loses nothing.
-fn show_on(screen: Screen, start: Start, settings: Settings) -> Outcome {
+fn show_on(screen: Screen, start: Start, settings: Settings, export: &Export) -> Outcome {
     let ended = ui::run(screen, start, settings).map_err(Error::plain)?;
     let result = ended.session.result();
     if let Some(problem) = ended.session.problem.as_ref().filter(|_| ended.was_solving) {
@@ -85,6 +88,7 @@ fn show_on(screen: Screen, start: Start, settings: Settings) -> Outcome {
         drop(output::print(&report::in_full(problem, &result)));
     }
     ended.faults.iter().for_each(|fault| output::complain(&Error::plain(fault)));
+    ended.session.problem.iter().try_for_each(|problem| export.write(problem, &result))?;
     Ok(ExitCode::from(u8::from(ended.was_interrupted && ended.was_solving && !result.status.is_proved())))
 }
 

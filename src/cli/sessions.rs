@@ -1,8 +1,9 @@
 //! `--record`, `boxwood replay` and `boxwood resume`.
 
 use super::flags::Flags;
+use super::kinetics::Export;
 use super::screen::{self, ScreenFlags};
-use super::{Outcome, output, report, solve};
+use super::{Outcome, output, solve};
 use crate::event::{Event, Options, Report};
 use crate::model::Model;
 use crate::parse::{Error, Problem};
@@ -22,6 +23,8 @@ pub struct Replay {
     #[arg(long, value_name = "OTHER")]
     compare: Option<PathBuf>,
     #[command(flatten)]
+    export: Export,
+    #[command(flatten)]
     screen: ScreenFlags,
 }
 
@@ -38,6 +41,8 @@ pub struct Resume {
     #[command(flatten)]
     flags: Flags,
     #[command(flatten)]
+    export: Export,
+    #[command(flatten)]
     screen: ScreenFlags,
 }
 
@@ -50,12 +55,12 @@ fn warn(warning: Option<String>) {
     warning.iter().for_each(|warning| output::tell(&format!("warning: {}", crate::text::safe_line(warning))));
 }
 
-fn print_result(session: &Session, json: bool) -> Outcome {
+fn print_result(session: &Session, json: bool, export: &Export) -> Outcome {
     // A result needs no problem: without one, only the objective's name is missing.
     let nameless = || Problem::new(session.header.source.clone(), Model::default(), Vec::new());
     match &session.problem {
-        Some(problem) => report::print(problem, &session.result(), json),
-        None => report::print(&nameless(), &session.result(), json),
+        Some(problem) => export.after_printing(problem, &session.result(), json),
+        None => export.after_printing(&nameless(), &session.result(), json),
     }
 }
 
@@ -66,14 +71,14 @@ pub fn replay(args: &Replay) -> Outcome {
     });
     if let Some(settings) = args.screen.settings(args.json, None)? {
         let reader = Box::new(Reader::open(&args.session).map_err(Error::plain)?);
-        return screen::show(Start::Replay { reader, rival }, settings);
+        return screen::show(Start::Replay { reader, rival }, settings, &args.export);
     }
     let (session, warning) = load(&args.session)?;
     warn(warning);
-    let outcome = print_result(&session, args.json);
+    let outcome = print_result(&session, args.json, &args.export);
     if let Some(rival) = rival.filter(|_| !args.json) {
         output::print("\ncompared with:\n")?;
-        print_result(&rival, false)?;
+        print_result(&rival, false, &Export::default())?;
     }
     outcome
 }
@@ -100,6 +105,7 @@ pub fn resume(args: &Resume) -> Outcome {
     let refusal = |why| Error::plain(format!("cannot resume `{}`: {why}", args.session.display()));
     let problem = session.resumable_problem().map_err(refusal)?;
     let options = options(&session, &args.flags)?;
+    args.export.check(&problem)?;
     let (before, now) = (Gap::of(session.options()), Gap::of(&options));
     if (now.relative < before.relative || now.absolute < before.absolute)
         && session.main().cutoffs().next().is_some()
@@ -109,13 +115,15 @@ pub fn resume(args: &Resume) -> Outcome {
         );
     }
     if let Some(settings) = args.screen.settings(args.json, args.record.as_deref())? {
-        if session.result().status.is_proved() {
+        // A finished box can still be steered.
+        if session.result().status.is_proved() && problem.kinetics.is_none() {
             let reader = Box::new(Reader::open(&args.session).map_err(Error::plain)?);
-            return screen::show(Start::Replay { reader, rival: None }, settings);
+            return screen::show(Start::Replay { reader, rival: None }, settings, &args.export);
         }
         return screen::show(
             Start::Solve { session: Box::new(session), options, reload: None, warning },
             settings,
+            &args.export,
         );
     }
     warn(warning);
@@ -124,12 +132,12 @@ pub fn resume(args: &Resume) -> Outcome {
     if session.result().status.is_proved() {
         output::tell("note: this solve was already complete");
         writer.map(Writer::finish).transpose().map_err(Error::plain)?;
-        return print_result(&session, args.json);
+        return print_result(&session, args.json, &args.export);
     }
     let (checkpoint, opening) = (session.checkpoint(), Event::Continued(Box::new(options.clone())));
     drop(session);
     let result = recorded(&problem, &options, Link { checkpoint, ..Link::default() }, writer, vec![opening]);
-    report::print(&problem, &result, args.json)
+    args.export.after_printing(&problem, &result, args.json)
 }
 
 /// A solve with no UI, saved to `path` as it runs.

@@ -26,12 +26,15 @@ pub struct Args {
     #[arg(long, value_name = "FILE.ron")]
     pub record: Option<PathBuf>,
     #[command(flatten)]
+    pub export: super::kinetics::Export,
+    #[command(flatten)]
     pub flags: Flags,
 }
 
 pub fn run(args: &Args) -> Outcome {
     let problem = args.input.load()?;
-    report::print(&problem, &solve(&problem, args)?, args.json)
+    args.export.check(&problem)?;
+    args.export.after_printing(&problem, &solve(&problem, args)?, args.json)
 }
 
 /// Does what the flags ask, short of printing the result.
@@ -66,8 +69,10 @@ pub fn unattended(problem: &Problem, options: &Options, link: Link<'_>) -> Repor
     stop_on_signals(&link.control);
     let (mut meter, mut inner) = (Meter::new(), link.observer);
     let mut observer = |event: Event| {
-        if let Event::Progress(progress) = &event {
-            meter.show(progress);
+        match &event {
+            Event::Progress(progress) => meter.show(progress),
+            Event::Kinetics(growth) => meter.share = growth.log10_share().or(meter.share),
+            _ => {}
         }
         if let Some(inner) = &mut inner {
             inner(event);

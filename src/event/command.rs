@@ -31,6 +31,8 @@ pub enum Command {
     /// Tries to prove this point feasible, and solves locally from it. A note gives the outcome.
     Try(Vec<f64>),
     Set(Setting),
+    /// Changes how a reduced mechanism's box grows.
+    Kinetics(super::kinetics::Steer),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

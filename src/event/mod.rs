@@ -8,6 +8,7 @@
 
 mod command;
 mod kept;
+pub mod kinetics;
 mod nested;
 mod node;
 mod options;
@@ -65,6 +66,8 @@ pub enum Event {
     Sub(u32, Box<Event>),
     /// A round of the method for semi-infinite and bilevel problems has ended.
     Nested(Box<Round>),
+    /// A step in the growth of a reduced mechanism's box.
+    Kinetics(Box<kinetics::Growth>),
     /// Only in sessions: a closed subtree, summed up to save memory.
     Folded(Box<Folded>),
     /// Only in sessions.

@@ -34,6 +34,8 @@ pub struct Report {
     pub assumed: Vec<String>,
     /// With `all`, every global optimum or solution.
     pub solutions: Option<Vec<Solution>>,
+    /// For a reduced kinetic mechanism: the reactions kept, and the box.
+    pub kinetics: Option<Box<super::kinetics::Validity>>,
     /// For each constraint that is indexed over intervals, where it is tightest at the best point.
     pub worst: Option<Vec<Worst>>,
     /// In a bilevel problem, the follower's objective at the best point.
@@ -59,6 +61,10 @@ pub enum Status {
     Limit,
     /// The gap cannot be closed.
     Stalled,
+    /// A reduced mechanism is proved to stay within its tolerance throughout the box.
+    Valid,
+    /// A reduced mechanism is proved to break its tolerance at the nominal state.
+    Invalid,
 }
 
 impl Status {
@@ -72,12 +78,17 @@ impl Status {
             Self::Unproved => "unproved",
             Self::Limit => "limit",
             Self::Stalled => "stalled",
+            Self::Valid => "valid",
+            Self::Invalid => "invalid",
         }
     }
 
     /// Whether the question is settled with proof.
     pub fn is_proved(self) -> bool {
-        matches!(self, Self::Optimal | Self::Infeasible | Self::Feasible | Self::Unbounded)
+        matches!(
+            self,
+            Self::Optimal | Self::Infeasible | Self::Feasible | Self::Unbounded | Self::Valid | Self::Invalid
+        )
     }
 }
 

@@ -3,3 +3,5 @@
 pub mod nested;
 mod run;
 mod standing;
+
+pub use run::{Answer, Ask, Run};

@@ -18,6 +18,8 @@ pub struct Ask {
     pub abs_gap: f64,
     pub nodes: u64,
     pub cutoff: Option<f64>,
+    /// It ends at the first proved point that is this good.
+    pub enough: Option<f64>,
     /// Its variables and first constraints are the problem's, so the user's breakpoints apply in its tree.
     pub is_main: bool,
     /// If it is infeasible, the conflict is wanted.
@@ -219,7 +221,7 @@ impl<'a> Run<'a> {
             control: control.clone(),
             observer,
             checkpoint: None,
-            goal: Goal { cutoff: ask.cutoff, enough: None },
+            goal: Goal { cutoff: ask.cutoff, enough: ask.enough },
         };
         let (report, proved) = search::solve_with_proof(model, &options, link, ask.explain);
         self.nodes = (self.nodes.0 + report.nodes, 0);
@@ -259,7 +261,8 @@ impl<'a> Run<'a> {
         self.attend();
     }
 
-    fn attend(&mut self) {
+    /// Carries out the user's commands within a round.
+    pub fn attend(&mut self) {
         if self.seconds() > self.progress_at + 0.1 {
             self.report_progress();
         }
@@ -276,6 +279,7 @@ impl<'a> Run<'a> {
             if self.steering.mode != Mode::Paused
                 || self.control.is_stopped()
                 || !self.steering.trials.is_empty()
+                || !self.steering.steers.is_empty()
             {
                 return;
             }
@@ -349,6 +353,10 @@ impl<'a> Run<'a> {
                         .emit(|| Event::Note("a point needs a finite value for each variable".into()));
                 }
                 steering.trials.push(point.clone());
+            }
+            // Only a reduction, whose own model is empty, takes these.
+            Command::Kinetics(steer) => {
+                return steering.steers.extend(self.model.variables.is_empty().then_some(steer));
             }
             Command::Set(Setting::Gap(gap)) => self.standing.gap.relative = gap.max(0.0),
             Command::Set(Setting::AbsGap(gap)) => self.standing.gap.absolute = gap.max(0.0),

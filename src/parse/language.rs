@@ -3,7 +3,7 @@
 use super::build::{Builder, Override, named_parts, plain_name};
 use super::fault::{Fault, Files, excerpt};
 use super::limits::MAX_FAULTS;
-use super::syntax::{self, File, Mode, Statement};
+use super::syntax::{self, File, Mode};
 use super::{Diagnostic, Error, Problem, Source};
 use crate::model::{ExprId, Graph, Model};
 
@@ -71,14 +71,10 @@ fn error(files: &Files<'_>, faults: Vec<Fault<'_>>) -> Error {
 
 pub fn parse(source: Source) -> Result<Problem, Error> {
     let parsed = Parsed::new(&source)?;
-    let is_kinetics = |statement: &Statement| matches!(statement, Statement::Kinetics(..));
-    if let Some(Statement::Kinetics(keyword, _inside)) =
-        parsed.whole.statements.iter().find(|each| is_kinetics(each))
-    {
-        return Err(error(&parsed.files, vec![Fault::unsupported(keyword, "a `kinetics` block")]));
-    }
     let mut builder = parsed.prepare(Model { name: source.title(), ..Model::default() });
     builder.instantiate(&parsed.whole.statements);
+    let mut attachments = source.attachments.clone();
+    let kinetics = builder.kinetics(&parsed.whole.statements, &mut attachments)?.map(std::sync::Arc::new);
     if !builder.faults.is_empty() {
         return Err(error(&parsed.files, builder.faults));
     }
@@ -87,13 +83,14 @@ pub fn parse(source: Source) -> Result<Problem, Error> {
         && model.constraints.is_empty()
         && model.objective.is_none()
         && nesting.is_empty()
+        && kinetics.is_none()
     {
         let empty = Diagnostic::new(format!("`{}` states no problem", source.name));
         return Err(empty
             .help("a problem has variables, such as `var x in [0, 1];`, and an objective or constraints")
             .into());
     }
-    Ok(Problem { nesting, ..Problem::new(source, model, notes) })
+    Ok(Problem { nesting, kinetics, ..Problem::new(Source { attachments, ..source }, model, notes) })
 }
 
 pub fn expression(problem: &Problem, text: &str) -> Result<(Graph, ExprId), Error> {

@@ -4,9 +4,9 @@ mod build;
 mod condition;
 mod derived;
 mod diagnostic;
-mod fault;
+pub mod fault;
 mod language;
-mod limits;
+pub mod limits;
 mod nesting;
 pub mod nl;
 mod source;
@@ -29,6 +29,8 @@ pub struct Problem {
     pub(crate) model: Model,
     /// What the model leaves out, if the problem is semi-infinite or bilevel.
     pub(crate) nesting: Nesting,
+    /// What a `kinetics` block asks for; the model is then empty.
+    pub(crate) kinetics: Option<std::sync::Arc<crate::kinetics::Reduction>>,
     /// What was skipped or looks unintended, in sentences that are safe to show.
     pub(crate) notes: Vec<String>,
 }
@@ -39,6 +41,7 @@ impl Problem {
             source,
             model,
             nesting: Nesting::default(),
+            kinetics: None,
             notes: notes.iter().map(|note| safe_line(note).into_owned()).collect(),
         }
     }

@@ -30,6 +30,7 @@ pub struct Steering {
     /// Nodes to take next, each with the variable and value to split at.
     pub forced: Vec<(Node, usize, f64)>,
     pub trials: Vec<Vec<f64>>,
+    pub steers: Vec<crate::event::kinetics::Steer>,
 }
 
 impl Steering {
@@ -142,6 +143,7 @@ impl State<'_> {
                 }
                 self.steering.trials.push(point.clone());
             }
+            Command::Kinetics(_) => return,
             Command::Set(setting) => match setting {
                 Setting::Gap(gap) => self.gap.relative = gap.max(0.0),
                 Setting::AbsGap(gap) => self.gap.absolute = gap.max(0.0),

@@ -21,6 +21,8 @@ pub enum Effect {
     Stop,
     /// Starts a stopped solve again from its open nodes.
     Continue,
+    /// Starts an ended solve again, to carry out this command.
+    Reopen(Command),
     Reload,
     Save(Option<PathBuf>),
     /// Adds an event of the user's to the recording.
@@ -302,6 +304,9 @@ impl App {
     pub fn steer(&mut self, command: Command) -> Result<(), String> {
         match self.feed {
             Feed::Solver => self.effects.push(Effect::Send(command)),
+            Feed::Over if matches!(command, Command::Kinetics(_)) => {
+                self.effects.push(Effect::Reopen(command))
+            }
             Feed::Over if self.can_continue() => {
                 return Err("the solve has stopped; `:resume` goes on with it".into());
             }
@@ -317,7 +322,11 @@ impl App {
 
     pub fn grant(&mut self, request: Option<Request>) -> Result<(), String> {
         match request {
-            Some(Request::Send(command)) => self.steer(command)?,
+            Some(Request::Send(command)) => {
+                let sentence = super::words::steering(self.session.main(), &command);
+                self.steer(command)?;
+                self.say(sentence);
+            }
             Some(Request::Open(id)) => self.open_subproblem(id)?,
             Some(Request::Select(slot)) => self.select(slot),
             Some(Request::Inspect(slot)) => {

@@ -2,6 +2,7 @@
 
 use super::app::{App, Effect, Sheet};
 use super::prompt::Completions;
+use super::tabs::kinetics::{KINETICS, face_words};
 use super::tabs::{Request, SEARCH};
 use super::{steer, theme};
 use crate::session::{Moment, ROOT};
@@ -70,6 +71,11 @@ pub const COMMANDS: &[Entry] = &[
     entry("sort ORDER", "sort constraints by model, state, dual, pruned or name", Takes::Words(ORDERS), Run::Tab("Constraints")),
     entry("plot VAR VAR", "project the boxes on two variables", Takes::Variables, Run::Tab("Box")),
     entry("slice VAR [CONSTRAINT]", "plot the objective or a constraint along a variable", Takes::Other(slices), Run::Tab("Box")),
+    entry("push [NAME up|down]", "push a face of a mechanism's box first, and grow again", Takes::Other(face_words), Run::Tab(KINETICS)),
+    entry("freeze [NAME up|down]", "hold a face where it is", Takes::Other(face_words), Run::Tab(KINETICS)),
+    entry("release [NAME up|down]", "undo a push or a freeze", Takes::Other(face_words), Run::Tab(KINETICS)),
+    entry("keep N", "put a dropped reaction back, and grow again", Takes::Nothing, Run::Tab(KINETICS)),
+    entry("drop N", "drop a kept reaction, and grow again", Takes::Nothing, Run::Tab(KINETICS)),
     entry("seek WHEN", "go to start, end, 40%, 2.5s, node N or a bookmark", Takes::Other(moments), Run::App(seek)),
     entry("mark [NAME]", "bookmark this moment", Takes::Nothing, Run::App(mark)),
     entry("write [FILE]", "save the session; a name that ends in .gz compresses", Takes::Nothing, Run::App(write)),

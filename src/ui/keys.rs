@@ -53,6 +53,11 @@ pub enum Action {
     ZoomOut,
     ZoomToNode,
     ZoomReset,
+    Push,
+    Freeze,
+    Release,
+    Restore,
+    OtherList,
 }
 
 pub struct Binding {
@@ -125,6 +130,11 @@ pub const BINDINGS: &[Binding] = &[
     key("Box", Action::ZoomToNode, "z", "to node", "zoom to the selected node"),
     key("Box", Action::ZoomReset, "0", "", "show the whole box"),
     key("Box", Action::NextFunction, "c", "slice", "slice the next constraint"),
+    key("Kinetics", Action::Push, "p", "push", "push this face first; grow again"),
+    key("Kinetics", Action::Freeze, "f", "freeze", "hold this face where it is"),
+    key("Kinetics", Action::Release, "u", "", "undo a push or a freeze"),
+    key("Kinetics", Action::Restore, "r", "put back", "put a dropped reaction back"),
+    key("Kinetics", Action::OtherList, "e", "", "move between faces and errors"),
 ];
 
 const NAMED: [(&str, KeyCode); 15] = [

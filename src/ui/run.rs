@@ -98,7 +98,7 @@ fn free_name(title: &str) -> PathBuf {
 
 impl Runtime {
     /// Starts the solver on the session as it stands, which is first copied to the recording.
-    fn solve(&mut self, options: Options, paused: bool) -> Result<(), String> {
+    fn solve(&mut self, options: Options, paused: bool, first: Option<Command>) -> Result<(), String> {
         let session = &mut self.app.session;
         session.seek(session.end());
         let problem = session.problem.clone().ok_or("the problem cannot be read")?;
@@ -120,6 +120,7 @@ impl Runtime {
             self.app.breakpoints.iter().map(|&(number, condition)| Command::Break(number, condition));
         pace.into_iter()
             .chain(breakpoints)
+            .chain(first)
             .chain(paused.then_some(Command::Pause))
             .for_each(|command| control.send(command));
         let link = |control, checkpoint: Option<Checkpoint>| Link { control, checkpoint, ..Link::default() };
@@ -180,7 +181,7 @@ impl Runtime {
         self.app.restart(Session::start(problem, &options));
         self.app.say("read the file again");
         self.app.feed = Feed::Over;
-        self.solve(options, paused)
+        self.solve(options, paused, None)
     }
 
     fn save(&mut self, path: Option<PathBuf>) -> Result<(), String> {
@@ -223,9 +224,10 @@ impl Runtime {
             }
             Effect::Stop => self.solver.iter().for_each(|solver| solver.control.stop()),
             Effect::Record(event) => self.solver.iter().for_each(|solver| solver.relay.record(event.clone())),
-            Effect::Continue => {
+            Effect::Continue | Effect::Reopen(_) => {
                 self.end_solver();
-                self.solve(self.app.session.options_to_resume(), false)?;
+                let first = if let Effect::Reopen(command) = effect { Some(command) } else { None };
+                self.solve(self.app.session.options_to_resume(), false, first)?;
             }
             Effect::Reload => self.restart()?,
             Effect::Save(_) if matches!(self.app.feed, Feed::Loading(_)) => {
@@ -286,7 +288,9 @@ impl Runtime {
             match self.app.feed {
                 _ if !self.app.session.is_overfull() => {}
                 Feed::Loading(_) => {
-                    return Err("the session is too large to open: its open nodes alone take over 2 GB".into());
+                    return Err(
+                        "the session is too large to open: its open nodes alone take over 2 GB".into()
+                    );
                 }
                 _ => {
                     self.carry_out(Effect::Stop)?;
@@ -380,7 +384,7 @@ pub fn run(screen: Screen, start: Start, settings: Settings) -> Result<Ended, St
         faults: Vec::new(),
         leaving: None,
     };
-    options.into_iter().try_for_each(|options| runtime.solve(options, paused))?;
+    options.into_iter().try_for_each(|options| runtime.solve(options, paused, None))?;
     let shown = runtime.show(paused);
     let has_panicked = shown.is_ok() && !runtime.screen.is_open();
     runtime.screen.close();

@@ -90,7 +90,7 @@ pub fn kind(kind: Kind) -> (&'static str, &'static str, Role) {
 
 pub fn status_role(status: Status) -> Role {
     match status {
-        Status::Infeasible | Status::Unbounded => Role::Bad,
+        Status::Infeasible | Status::Unbounded | Status::Invalid => Role::Bad,
         _ if status.is_proved() => Role::Good,
         _ => Role::Warning,
     }
@@ -236,6 +236,7 @@ pub fn steering(search: &Search, command: &Command) -> String {
         Command::Set(Setting::MemoryLimit(megabytes)) => {
             limit("memory limit", Some(format!("{megabytes} MB")))
         }
+        &Command::Kinetics(steer) => super::tabs::kinetics::steering(search, steer),
         other => format!("sent {other:?}"),
     }
 }

@@ -11,10 +11,10 @@ const FAILURE: u32 = 500;
 
 fn code(status: Status) -> u32 {
     match status {
-        Status::Optimal => 0,
+        Status::Optimal | Status::Valid => 0,
         Status::Feasible => 1,
         Status::Unproved => 100,
-        Status::Infeasible => 200,
+        Status::Infeasible | Status::Invalid => 200,
         Status::Unbounded => 300,
         Status::Limit => 400,
         Status::Stalled => 401,

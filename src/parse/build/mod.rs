@@ -7,6 +7,7 @@ mod data;
 mod evaluate;
 mod indexing;
 mod instantiate;
+mod kinetics;
 mod lookup;
 mod script;
 mod set;

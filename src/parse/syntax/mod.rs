@@ -4,6 +4,7 @@ pub mod cell;
 mod command;
 mod explain;
 mod expression;
+pub mod kinetics;
 mod statement;
 pub mod token;
 
@@ -109,8 +110,8 @@ pub enum Statement<'a> {
     Declaration(Box<Declaration<'a>>),
     /// `follower { ... }`: the keyword, and the declarations inside.
     Follower(&'a str, Vec<Declaration<'a>>),
-    /// `kinetics { ... }`: the keyword, and the text between the braces.
-    Kinetics(&'a str, &'a str),
+    /// `kinetics { ... }`: the keyword, and each statement inside with its own.
+    Kinetics(&'a str, Vec<(&'a str, kinetics::Clause<'a>)>),
     /// A statement of a data section, without its `;`. Its form depends on the declarations.
     Data(&'a str),
     Check(Box<(Indexing<'a>, Expr<'a>)>),

@@ -115,7 +115,10 @@ impl<'a> File<'a> {
                 let close = token::all(second.0).find(|token| token.text == "}");
                 let Some(close) = close else { return Ok((self.never_closed(first.text, input), ())) };
                 let (inside, rest) = second.0.split_at(second.0.offset(close.text));
-                (&rest[1..], Statement::Kinetics(first.text, inside))
+                (
+                    &rest[1..],
+                    Statement::Kinetics(first.text, super::kinetics::clauses(inside, &mut self.faults)),
+                )
             }
             ("check", _) => {
                 let parts = (optional_indexing, preceded(opt(symbol(":")), expression(Level::Or)));

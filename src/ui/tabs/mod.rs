@@ -4,6 +4,7 @@
 mod bounds;
 mod constraints;
 mod icicle;
+pub mod kinetics;
 mod log;
 mod outline;
 mod paving;
@@ -33,6 +34,9 @@ const fn tab<V: View + Default + 'static>(name: &'static str, applies: fn(&Sessi
 
 /// In the order of their digits. The first that applies is shown first, so a method's tab goes at the top.
 pub const TABS: &[Tab] = &[
+    tab::<kinetics::KineticsView>(kinetics::KINETICS, |session| {
+        session.has(|event| matches!(event, crate::event::Event::Kinetics(_)))
+    }),
     tab::<search::SearchView>(SEARCH, |_| true),
     tab::<bounds::BoundsView>("Bounds", |_| true),
     tab::<constraints::ConstraintsView>("Constraints", |_| true),

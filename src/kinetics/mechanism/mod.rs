@@ -1,0 +1,232 @@
+//! A gas-phase mechanism, and its readers.
+//!
+//! Whatever the file's units, rate parameters are held in CHEMKIN's: cm, mol, s, cal/mol and atm.
+
+mod auxiliary;
+mod chemkin;
+mod draft;
+mod equation;
+mod fortran;
+mod nasa;
+#[cfg(test)]
+mod tests;
+mod units;
+mod yaml;
+
+pub use draft::{SpeciesIndex, duplicates};
+pub use units::{ATMOSPHERE, CALORIE, GAS_CONSTANT};
+
+use crate::arith::Interval;
+use crate::parse::Error;
+use crate::parse::fault::Files;
+use crate::parse::limits::MAX_FAULTS;
+use draft::Draft;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Mechanism {
+    /// Each symbol in capitals, with its atomic weight if the file gives one.
+    pub elements: Vec<(String, Option<f64>)>,
+    pub species: Vec<Species>,
+    pub reactions: Vec<Reaction>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Species {
+    pub name: String,
+    /// Atoms of each element; empty if the file does not say.
+    pub composition: Vec<(String, f64)>,
+    pub thermo: Option<Thermo>,
+    pub transport: Option<Transport>,
+}
+
+/// NASA polynomials. Piece `i` holds above `limits[i]` up to `limits[i + 1]`; the outer ones extrapolate.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Thermo {
+    pub limits: Vec<f64>,
+    /// In the form with nine coefficients, whose first two are zero for the form with seven.
+    pub pieces: Vec<[f64; 9]>,
+}
+
+/// Only carried over to exports.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Transport {
+    /// A position in [`Self::GEOMETRIES`].
+    pub geometry: usize,
+    pub values: [f64; 5],
+}
+
+impl Transport {
+    pub const GEOMETRIES: [&str; 3] = ["atom", "linear", "nonlinear"];
+    pub const FIELDS: [&str; 5] =
+        ["well-depth", "diameter", "dipole", "polarizability", "rotational-relaxation"];
+}
+
+/// Species, by position, each once with a number.
+pub type Amounts = Vec<(usize, f64)>;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Reaction {
+    pub reactants: Amounts,
+    pub products: Amounts,
+    /// Exponents that replace the reactants' coefficients in the forward rate.
+    pub forward_orders: Amounts,
+    pub reverse_orders: Amounts,
+    /// Blends the two limits of a falloff rate, and multiplies any other rate.
+    pub collider: Option<Collider>,
+    pub rate: Rate,
+    pub reverse: Reverse,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Collider {
+    Mixture { default: f64, efficiencies: Amounts },
+    Species(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reverse {
+    None,
+    Equilibrium,
+    Given(Arrhenius),
+}
+
+/// `a T^b exp(-energy / R T)`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Arrhenius {
+    pub a: Interval,
+    pub b: Interval,
+    pub energy: Interval,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Rate {
+    Arrhenius(Arrhenius),
+    Falloff(Box<Falloff>),
+    /// By rising pressure; the rates at one pressure add.
+    Plog(Vec<(Interval, Vec<Arrhenius>)>),
+    Chebyshev(Chebyshev),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Falloff {
+    pub low: Arrhenius,
+    pub high: Arrhenius,
+    pub blend: Blend,
+    /// Chemically activated: the rate falls from the low-pressure limit as the pressure rises.
+    pub activated: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Blend {
+    Lindemann,
+    /// `a`, `T***`, `T*` and `T**`, which is zero if there is none.
+    Troe([f64; 4]),
+    Sri([f64; 5]),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Chebyshev {
+    pub temperatures: [Interval; 2],
+    pub pressures: [Interval; 2],
+    /// Of `log10 k`: a row for each degree in temperature.
+    pub coefficients: Vec<Vec<Interval>>,
+}
+
+/// Encloses the decimal that was read as `x`. Short binary fractions, such as 2 and 1.5, are taken as exact.
+pub fn written(x: f64) -> Interval {
+    if x.abs() < 1e9 && (x * 16.0).fract() == 0.0 {
+        Interval::point(x)
+    } else {
+        Interval::new(x.next_down(), x.next_up())
+    }
+}
+
+fn with_orders(coefficients: &Amounts, orders: &Amounts) -> Amounts {
+    let unchanged = coefficients.iter().filter(|term| orders.iter().all(|order| order.0 != term.0));
+    unchanged.chain(orders).copied().collect()
+}
+
+/// The sum of the numbers.
+pub fn total(amounts: &Amounts) -> Interval {
+    amounts.iter().fold(Interval::ZERO, |sum, &(_, amount)| sum + written(amount))
+}
+
+impl Reaction {
+    pub fn forward_exponents(&self) -> Amounts {
+        with_orders(&self.reactants, &self.forward_orders)
+    }
+
+    pub fn reverse_exponents(&self) -> Amounts {
+        with_orders(&self.products, &self.reverse_orders)
+    }
+
+    /// Each species that the reaction changes, and how much of it is made.
+    pub fn net(&self) -> Vec<(usize, Interval)> {
+        let amount =
+            |side: &Amounts, species| side.iter().find(|term| term.0 == species).map_or(0.0, |term| term.1);
+        let mut species: Vec<_> = self.reactants.iter().chain(&self.products).map(|term| term.0).collect();
+        species.sort_unstable();
+        species.dedup();
+        let change = |species| {
+            let (made, used) = (amount(&self.products, species), amount(&self.reactants, species));
+            (made != used).then(|| (species, written(made) - written(used)))
+        };
+        species.into_iter().filter_map(change).collect()
+    }
+}
+
+impl Mechanism {
+    /// As Cantera writes it: `2 OH (+M) <=> H2O2 (+M)`.
+    pub fn equation(&self, reaction: &Reaction) -> String {
+        let collider = reaction.collider.as_ref().map(|collider| match collider {
+            Collider::Mixture { .. } => "M",
+            Collider::Species(species) => &self.species[*species].name,
+        });
+        let tail = match (collider, &reaction.rate) {
+            (Some(name), Rate::Falloff(_)) => format!(" (+{name})"),
+            (Some(name), _) => format!(" + {name}"),
+            (None, _) => String::new(),
+        };
+        let side = |side: &Amounts| {
+            let term = |&(species, amount): &(usize, f64)| match &self.species[species].name {
+                name if amount == 1.0 => name.clone(),
+                name => format!("{amount} {name}"),
+            };
+            side.iter().map(term).collect::<Vec<_>>().join(" + ") + &tail
+        };
+        let arrow = if reaction.reverse == Reverse::None { "=>" } else { "<=>" };
+        format!("{} {arrow} {}", side(&reaction.reactants), side(&reaction.products))
+    }
+}
+
+/// A file's name and its text.
+pub type File<'a> = (&'a str, &'a str);
+
+/// Reads a mechanism in either format. `thermo` supplies the NASA polynomials that the mechanism lacks.
+/// The sentences say what looks unintended.
+pub fn read(mechanism: File<'_>, thermo: Option<File<'_>>) -> Result<(Mechanism, Vec<String>), Error> {
+    let (name, text) = mechanism;
+    let mut files = Files::new(name, text);
+    let mut draft = Draft::default();
+    if yaml::is_meant(name, text) {
+        yaml::read(text, &mut draft);
+    } else {
+        chemkin::read(text, &mut draft);
+    }
+    if let Some((name, text)) = thermo {
+        files.add(name, text);
+        nasa::read(&chemkin::lines(text).collect::<Vec<_>>(), &mut draft);
+    }
+    draft.review(text);
+    if !draft.faults.is_empty() {
+        return Err(Error::new(files.diagnostics(draft.faults).into_iter().take(MAX_FAULTS).collect()));
+    }
+    let note = |(place, note): &(&str, String)| {
+        let note = match files.span(place).line {
+            0 => note.clone(),
+            line => format!("{name}, line {line}: {note}"),
+        };
+        crate::text::safe_line(&note).into_owned()
+    };
+    Ok((draft.mechanism, draft.notes.iter().take(MAX_FAULTS).map(note).collect()))
+}
