@@ -173,7 +173,9 @@ impl std::hash::Hash for Interval {
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
         if !self.is_empty() {
             // Adding zero merges the two zeros, which compare equal.
-            ((self.lo + 0.0).to_bits(), (self.hi + 0.0).to_bits()).hash(state);
+            // Round numbers differ only in their high bits, which a multiplying hash would not spread.
+            let fold = |end: f64| (end + 0.0).to_bits() ^ ((end + 0.0).to_bits() >> 32);
+            (fold(self.lo), fold(self.hi)).hash(state);
         }
     }
 }

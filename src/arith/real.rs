@@ -2,7 +2,7 @@
 
 use super::{Binary, Grade, Interval, Unary};
 use num_bigint::BigInt;
-use num_rational::BigRational;
+use num_rational::{BigRational, Ratio};
 use num_traits::{Signed, ToPrimitive, Zero};
 use std::borrow::Cow;
 use std::cmp::Ordering;
@@ -11,6 +11,9 @@ use std::sync::Arc;
 
 /// Larger fractions are only enclosed, so that no input makes exact arithmetic slow.
 const MAX_BITS: u64 = 4096;
+
+/// A numerator and a denominator. Those of operands fit in 64 bits, so one operation cannot overflow.
+type Small = (i128, i128);
 
 /// `==` means "known to be the same number": two irrationals are equal only if one is a clone of the other.
 #[derive(Clone, Debug)]
@@ -42,6 +45,30 @@ impl Real {
         Self { range, beyond_double: Some(Arc::new(Some(value))) }
     }
 
+    /// As [`Self::fraction`] and many times faster, since most constants are short decimals.
+    fn small_fraction((above, below): Small) -> Self {
+        let (above, below) = Ratio::new(above, below).into_raw();
+        let exact = || BigRational::new_raw(above.into(), below.into());
+        if above.abs().max(below) > 1 << 53 {
+            return Self::fraction(exact());
+        }
+        let range = Binary::Div.range(Interval::point(above as f64), Interval::point(below as f64));
+        Self { range, beyond_double: (!range.is_point()).then(|| Arc::new(Some(exact()))) }
+    }
+
+    fn as_small(&self) -> Option<Small> {
+        if let Some(exact) = self.beyond_double.as_deref() {
+            return Some((
+                exact.as_ref()?.numer().to_i64()?.into(),
+                exact.as_ref()?.denom().to_i64()?.into(),
+            ));
+        }
+        // Scaling by a power of two is exact.
+        [1, 1 << 20].into_iter().find_map(|below: i32| {
+            Some((Self::double(self.range.lo * f64::from(below)).as_integer()?.into(), below.into()))
+        })
+    }
+
     /// The exact value of a literal such as `12`, `.5` or `1.5e-4`.
     pub fn decimal(text: &str) -> Option<Self> {
         let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
@@ -54,6 +81,10 @@ impl Real {
             return Some(Self::double(nearest));
         }
         match exponent.parse::<i16>() {
+            Ok(0) if mantissa.len() <= 18 => {
+                let digits: i64 = format!("{whole}{decimals}").parse().ok()?;
+                Some(Self::small_fraction((digits.into(), 10i128.pow(decimals.len() as u32))))
+            }
             Ok(exponent @ -999..=999) if mantissa.len() < 999 => {
                 let digits: BigInt = format!("{whole}{decimals}").parse().ok()?;
                 let shift = i32::from(exponent) - decimals.len() as i32;
@@ -125,12 +156,15 @@ impl Real {
         &self,
         rhs: &Self,
         range: Interval,
+        quickly: fn(Small, Small) -> Small,
         exactly: fn(&BigRational, &BigRational) -> BigRational,
     ) -> Self {
-        if !range.is_point()
-            && let (Some(a), Some(b)) = (self.exact(), rhs.exact())
-        {
-            return Self::fraction(exactly(&a, &b));
+        if !range.is_point() && self.is_exact() && rhs.is_exact() {
+            if let Some((a, b)) = self.as_small().zip(rhs.as_small()) {
+                return Self::small_fraction(quickly(a, b));
+            } else if let Some((a, b)) = self.exact().zip(rhs.exact()) {
+                return Self::fraction(exactly(&a, &b));
+            }
         }
         Self::within(range)
     }
@@ -142,7 +176,8 @@ impl Real {
         if defined && range.is_point() {
             return Some(Self::double(range.lo));
         }
-        match self.exact().and_then(|x| exact_unary(op, &x)) {
+        let can_be_exact = matches!(op, Unary::Abs | Unary::Sqrt | Unary::PowInt(_)) || op.jumps();
+        match can_be_exact.then(|| exact_unary(op, &*self.exact()?)).flatten() {
             Some(exact) => Some(Self::fraction(exact)),
             None => defined.then(|| Self::within(range)),
         }
@@ -155,7 +190,7 @@ impl Real {
             (Binary::Mul, _) => Some(self * rhs),
             (Binary::Div, _) => {
                 rhs.compare(&Self::ZERO).filter(|order| order.is_ne())?;
-                Some(self.combine(rhs, range, |a, b| a / b))
+                Some(self.combine(rhs, range, |a, b| (a.0 * b.1, a.1 * b.0), |a, b| a / b))
             }
             (Binary::Min | Binary::Max, _) => Some(match self.compare(rhs) {
                 Some(order) if order.is_lt() == (op == Binary::Min) => self.clone(),
@@ -239,7 +274,12 @@ impl Add for &Real {
         match (self.is(0.0), rhs.is(0.0)) {
             (true, _) => rhs.clone(),
             (_, true) => self.clone(),
-            _ => self.combine(rhs, self.range + rhs.range, |a, b| a + b),
+            _ => self.combine(
+                rhs,
+                self.range + rhs.range,
+                |a, b| (a.0 * b.1 + b.0 * a.1, a.1 * b.1),
+                |a, b| a + b,
+            ),
         }
     }
 }
@@ -257,7 +297,7 @@ impl Mul for &Real {
         match (self, rhs) {
             (unit, other) | (other, unit) if unit.is(1.0) => other.clone(),
             (unit, other) | (other, unit) if unit.is(-1.0) => -other,
-            _ => self.combine(rhs, self.range * rhs.range, |a, b| a * b),
+            _ => self.combine(rhs, self.range * rhs.range, |a, b| (a.0 * b.0, a.1 * b.1), |a, b| a * b),
         }
     }
 }
@@ -277,6 +317,27 @@ mod tests {
         assert!((&number(".1") * &number("10.")).is(1.0));
         assert_eq!(number("0.01").unary(Unary::Sqrt), Some(number("0.1")));
         assert_eq!(number("9007199254740993").range().width(), 2.0);
+    }
+
+    #[test]
+    fn small_fractions_agree_with_large_ones() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut fraction = || {
+            let (above, below) =
+                (random.i64(..) >> random.u32(..64), (random.i64(0..) >> random.u32(..64)).max(1));
+            BigRational::new(above.into(), below.into())
+        };
+        for _ in 0..3000 {
+            let (a, b) = (fraction(), fraction());
+            let (x, y) = (Real::fraction(a.clone()), Real::fraction(b.clone()));
+            assert_eq!((&x + &y, &x * &y), (Real::fraction(&a + &b), Real::fraction(&a * &b)), "{a}, {b}");
+            assert_eq!(
+                x.binary(Binary::Div, &y),
+                (!b.is_zero()).then(|| Real::fraction(&a / &b)),
+                "{a}, {b}"
+            );
+        }
+        assert_eq!(number("-12.345"), number("-12345e-3"));
     }
 
     #[test]
