@@ -5,6 +5,8 @@ use crate::model::{Expr, ExprId, Graph};
 
 /// Names, numbers and symbols in one model or data file.
 pub const MAX_TOKENS: usize = 4_000_000;
+/// Statements in one model or data file.
+pub const MAX_STATEMENTS: usize = 400_000;
 /// Brackets, operators and blocks inside one another, in a model file.
 pub const MAX_NESTING: usize = 1_000;
 /// Nesting once definitions are followed, and in an `.nl` file.
@@ -17,7 +19,7 @@ pub const MAX_FAULTS: usize = 20;
 pub const STACK_BYTES: usize = 256 << 20;
 
 /// The work of expanding a model. A step is about one name, number or operator evaluated once.
-const MAX_STEPS: usize = 20_000_000;
+const MAX_STEPS: usize = 40_000_000;
 
 /// Counts the work done so far.
 #[derive(Default)]
@@ -27,10 +29,10 @@ pub struct Budget {
 
 impl Budget {
     /// The steps for a variable, a constraint or a defined variable.
-    pub const ENTITY: usize = 30;
+    pub const ENTITY: usize = 60;
     /// The steps for a stored value, set member or expression.
-    pub const STORED: usize = 8;
-    pub const EXCEEDED: &str = "the expanded model is larger than the limit of 20 million steps";
+    pub const STORED: usize = 20;
+    pub const EXCEEDED: &str = "the expanded model is larger than the limit of 40 million steps";
 
     pub fn spend(&mut self, steps: usize) {
         self.spent = self.spent.saturating_add(steps);
@@ -38,8 +40,11 @@ impl Budget {
 
     /// Arithmetic on a fraction costs more the longer it is.
     pub fn spend_on_number(&mut self, number: &Real) {
-        let words = number.bits().div_ceil(64) as usize;
-        self.spend(words * (words + 24) + usize::from(!number.range().is_point()));
+        self.spend(match number.bits() as usize {
+            0 => 2 * usize::from(!number.range().is_point()),
+            1..=56 => 5,
+            bits => bits.div_ceil(64) * (bits / 64 + 40),
+        });
     }
 
     pub fn spend_on_text(&mut self, text: &str) {

@@ -12,6 +12,8 @@ pub mod nl;
 mod source;
 mod summary;
 mod syntax;
+#[cfg(test)]
+mod tests;
 
 pub use diagnostic::{Diagnostic, Error};
 pub use nesting::{Follower, ForAll, Guard, Nesting};

@@ -1,4 +1,11 @@
 //! Tests of the built program, as a user runs it. They share one binary, since each costs a link.
 
+mod ampl;
+mod commands;
+mod files;
 mod known;
+mod language;
+mod library;
+mod limits;
+mod messages;
 mod support;

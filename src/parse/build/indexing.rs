@@ -115,7 +115,7 @@ impl<'a> Builder<'a> {
                 Member::Text(text) => self.budget.spend_on_text(text),
             }
         }
-        self.reserve(members.len(), at)
+        self.reserve(2 * members.len(), at)
     }
 
     fn open_index(&mut self, item: &'a Item<'a>, limits: &Limits) -> Result<'a, ()> {

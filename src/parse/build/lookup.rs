@@ -90,6 +90,7 @@ impl<'a> Builder<'a> {
         let is_variable = matches!(declaration.body, Body::Var(_));
         self.spend_on_members(tuple, at)?;
         if is_variable && self.reads_starts {
+            self.budget.spend(6);
             return self.inside(id, tuple, at, |this| match declaration.definition() {
                 Some(definition) => this.evaluate(definition),
                 None => Ok(Value::Number(this.start(id, tuple)?.unwrap_or(Real::ZERO))),

@@ -56,7 +56,7 @@ impl<'a> Builder<'a> {
         let mut changes: Vec<(Tuple<'a>, _)> = Vec::new();
         self.for_each(indexing, &mut |this, _| {
             let tuple = this.members(subscripts)?;
-            this.reserve(Budget::STORED + tuple.len(), name)?;
+            this.reserve(2 * Budget::STORED + tuple.len(), name)?;
             let value = match (value, body) {
                 (None, _) => None,
                 (Some(value), Body::Set(_)) => Some((this.evaluate(value)?, value.text)),

@@ -171,7 +171,7 @@ impl<'a> Reader<'a> {
                 Node::Operator(Operator::SumList) => pending.push((sign, self.fields.count()?)),
                 _ => terms.push((Real::double(sign), self.finish(node, depth)?)),
             }
-            self.budget.spend(3);
+            self.budget.spend(5);
             while pending.pop_if(|run| run.1 == 0).is_some() {}
             let Some(run) = pending.last_mut() else { return self.gather(terms) };
             (sign, run.1) = (run.0, run.1 - 1);

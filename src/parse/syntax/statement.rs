@@ -7,7 +7,7 @@ use super::token::{self, Class, Miss, Parsed, consumed, expected, name, next, re
 use super::{Attribute, Body, Declaration, Expr, Statement};
 use crate::model::Sense;
 use crate::parse::fault::Fault;
-use crate::parse::limits::{MAX_FAULTS, MAX_TOKENS};
+use crate::parse::limits::{MAX_FAULTS, MAX_STATEMENTS, MAX_TOKENS};
 use nom::combinator::{cut, opt};
 use nom::multi::many0;
 use nom::sequence::preceded;
@@ -36,11 +36,25 @@ pub const KEYWORDS: [&str; 12] = [
     "solve",
 ];
 
+/// Refuses a file whose tree would be too large, before any of it is built.
+fn check_length(text: &str) -> Result<(), Fault<'_>> {
+    let mut statements = 0;
+    for (position, token) in token::all(text).enumerate().take_while(|_| text.len() > MAX_STATEMENTS) {
+        statements += usize::from(token.text == ";");
+        let limit = match position {
+            MAX_TOKENS => format!("{} million tokens", MAX_TOKENS / 1_000_000),
+            _ if statements > MAX_STATEMENTS => format!("{MAX_STATEMENTS} statements"),
+            _ => continue,
+        };
+        return Err(Fault::new(token.text, format!("the file is longer than the limit of {limit}")));
+    }
+    Ok(())
+}
+
 pub fn file(text: &str, mut mode: Mode) -> File<'_> {
     let mut file = File::default();
-    if let Some(token) = (text.len() > MAX_TOKENS).then(|| token::all(text).nth(MAX_TOKENS)).flatten() {
-        let limit = format!("the file is longer than the limit of {} million tokens", MAX_TOKENS / 1_000_000);
-        file.faults.push(Fault::new(token.text, limit));
+    if let Err(fault) = check_length(text) {
+        file.faults.push(fault);
         return file;
     }
     let mut rest = skip_blank(text);

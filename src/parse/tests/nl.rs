@@ -1,0 +1,63 @@
+use crate::model::Tape;
+use crate::parse::{Problem, Source, parse};
+
+pub const PRODUCT: &str = include_str!("../../../tests/nl/product.nl");
+
+/// [`PRODUCT`] in the binary form.
+pub fn binary_product(big_endian: bool) -> Vec<u8> {
+    let header: String = PRODUCT.split_inclusive('\n').take(10).collect();
+    let header = header
+        .replacen('g', "b", 1)
+        .replace(" 0 0 0 1\n", if big_endian { " 0 0 2 1\n" } else { " 0 0 1 1\n" });
+    // A word is letters, a whole number, or a number with a point; `#` marks a digit that is a letter.
+    let body = "S 0 1 8 priority 1 5 V 2 0 0 o 2 v 0 v 1 C 0 n 0. O 0 1 v 2 x 1 0 0.5 r #1 3. b #0 0. 4. #0 0. 4. \
+                k 1 1 J 0 2 0 1. 1 1. G 0 2 0 0. 1 0.";
+    let field = |word: &str| {
+        let mut bytes = match (word.parse::<i32>(), word.parse::<f64>()) {
+            (Ok(whole), _) => whole.to_le_bytes().to_vec(),
+            (_, Ok(real)) => real.to_le_bytes().to_vec(),
+            _ => return word.trim_start_matches('#').into(),
+        };
+        if big_endian {
+            bytes.reverse();
+        }
+        bytes
+    };
+    header.bytes().chain(body.split_whitespace().flat_map(field)).collect()
+}
+
+fn read(bytes: impl Into<Vec<u8>>) -> Problem {
+    parse(Source::from_bytes("m.nl", bytes.into())).unwrap()
+}
+
+#[test]
+fn the_binary_form_gives_the_same_model() {
+    let text = format!("{:?}", read(PRODUCT).model);
+    for big_endian in [false, true] {
+        assert_eq!(format!("{:?}", read(binary_product(big_endian)).model), text);
+    }
+}
+
+#[test]
+fn operators_have_their_meaning() {
+    let (x, y) = (0.5f64, 3.0f64);
+    let cases = [
+        ("o1 v0 o1 v1 o16 n2", x - (y + 2.0)),
+        ("o3 o54 3 v0 v1 n1 o5 v1 n2", 0.5),
+        ("o11 3 v1 v0 n1", x),
+        ("o12 2 o13 v0 o14 v0", 1.0),
+        ("o35 o23 v0 n0.5 v0 v1", x),
+        ("o35 o22 v0 n0.5 v0 v1", y),
+        ("o35 o21 o28 v1 n3 o34 o24 v0 v1 n7 n8", 7.0),
+        ("o35 o20 o29 v0 v1 o30 v1 n3 n7 n8", 8.0),
+        ("o48 v0 v1", x.atan2(y)),
+        ("o0 o37 v0 o0 o38 v0 o0 o40 v0 o45 v1", x.tanh() + x.tan() + x.sinh() + y.cosh()),
+        ("o54 4 o42 v1 o49 v1 o51 v0 o53 n0.25", y.log10() + y.atan() + x.asin() + 0.25f64.acos()),
+        ("o54 3 o47 v0 o50 v0 o52 v1", x.atanh() + x.asinh() + y.acosh()),
+    ];
+    for (formula, wanted) in cases {
+        let model = read(PRODUCT.replace("o2\nv0\nv1", &formula.replace(' ', "\n"))).model;
+        let found = Tape::new(&model.graph, 2, &[model.objective.unwrap().body]).values([x, y])[0];
+        assert!((found - wanted).abs() < 1e-12, "{formula} is {found}");
+    }
+}

@@ -1,0 +1,236 @@
+//! What each construct of the model language means.
+
+use crate::support::{assert_optimum, boxwood_fed};
+use boxwood::{Options, Problem, Status};
+use serde_json::json;
+
+fn read(model: &str) -> Problem {
+    Problem::parse(model).unwrap_or_else(|error| panic!("{model}\n{error}"))
+}
+
+/// Asserts the model's optimum, to a relative 1e-8.
+#[track_caller]
+fn optimum(model: &str, wanted: f64) {
+    let mut options = Options::default();
+    (options.threads, options.gap, options.abs_gap) = (Some(1), Some(1e-8), Some(1e-8));
+    let report = read(model).solve(&options);
+    let slack = 4.0 * f64::EPSILON * wanted.abs();
+    let fits = report
+        .lower
+        .zip(report.upper)
+        .is_some_and(|(lower, upper)| lower <= wanted + slack && wanted - slack <= upper);
+    assert!(report.status == Status::Optimal && fits, "{model}\nshould give {wanted}: {report:?}");
+}
+
+/// Asserts the value of each formula after the declarations.
+#[track_caller]
+fn values(declarations: &str, cases: &[(&str, f64)]) {
+    cases
+        .iter()
+        .for_each(|(formula, wanted)| optimum(&format!("minimize f: {formula};\n{declarations}"), *wanted));
+}
+
+#[test]
+fn operators_have_ampls_precedence() {
+    let cases = [
+        ("-x^2", -9.0),
+        ("2^x^2", 512.0),
+        ("2**-x", 0.125),
+        ("12 / x * 2", 8.0),
+        ("10 - x - 2", 5.0),
+        ("sum{i in 1..3} i * x + 1", 19.0),
+        ("2 * prod{i in 1..3} (x - i + 1)", 12.0),
+        ("if x > 3 then 1 else 2 + 4", 6.0),
+        ("7 mod x + 7 div x + (2 less x)", 3.0),
+        ("min(x, 5, 2.5) + max{i in 1..4} i * x", 14.5),
+        ("1.5d1 + .5 + 2. + 1E-1 * 10", 18.5),
+        ("floor(x / 2) + ceil(x / 2) + step(x - 3) + abs(-x) + round(x / 2)", 8.0),
+        ("(-2)^x + 0^0", -7.0),
+        ("cos(pi * x)", -1.0),
+    ];
+    values("var x in [3, 3];", &cases);
+    values("param x := 3;", &cases);
+}
+
+#[test]
+fn conditions_differ_at_the_jump_and_skip_what_is_not_taken() {
+    let cases = [
+        ("if x <= 3 then 1 else 0", 1.0),
+        ("if x < 3 then 1 else 0", 0.0),
+        ("if x = 3 and not x != 3 then 1", 1.0),
+        ("if x > 5 or x >= 3 then 1", 1.0),
+        ("if 1 <= x < 3 then 1 else if x in [2, 4] then 2 else 3", 2.0),
+        ("if x > 3 then log(x - 3) else 7", 7.0),
+        ("if x > 3 && log(x - 3) > 0 then 1 else 7", 7.0),
+        ("if exists{i in 1..3} i = x then 1", 1.0),
+        ("if forall{i in 1..3} i < x then 1", 0.0),
+    ];
+    values("var x in [3, 3]; var unused = 1 / (x - 3);", &cases);
+}
+
+#[test]
+fn decimals_are_exact() {
+    values(
+        "",
+        &[("if 0.1 + 0.2 = 0.3 then 1", 1.0), ("card(0..1 by 0.1)", 11.0), ("floor(0.29 * 100)", 29.0)],
+    );
+    values("param pi := 3;", &[("pi", 3.0)]);
+}
+
+#[test]
+fn sets_are_built_sliced_and_ordered() {
+    let sets = "set A := {1, 4, 9}; set B := 0..10 by 2; set C := {'a', \"b\"} ordered;
+                set P := {(1, 'a'), (4, 'a'), (4, 'b')}; set Near{i in A} := {j in B: abs(i - j) <= 1};";
+    let cases = [
+        ("card(A union B) + 10 * card(A inter B) + 100 * card(A diff B) + 1000 * card(A symdiff B)", 7218.0),
+        ("card(A cross C) + card({A, B})", 24.0),
+        ("sum{(i, c) in P} i", 9.0),
+        ("sum{i in A} sum{(i, c) in P} 1", 3.0),
+        ("sum{(i, 'b') in P} i", 4.0),
+        ("sum{i in A, c in C: (i, c) not in P} i", 19.0),
+        ("sum{i in setof{(j, c) in P} j} i", 5.0),
+        ("sum{i in A, j in Near[i]} j", 24.0),
+        ("card(union{i in A} Near[i])", 5.0),
+        ("sum{i in A: i != first(A)} prev(i) + ord('b', C) + member(2, A) + last(B)", 21.0),
+        ("sum{i in 3..1} i + prod{i in {}} i", 1.0),
+        ("sum{i in 5..1 by -2} i", 9.0),
+        ("if {4} within A and 5 not in B then 1", 1.0),
+    ];
+    values(sets, &cases);
+}
+
+#[test]
+fn every_form_of_data_gives_the_same_table() {
+    let forms = [
+        "param p := a 1 1.5  a 2 -2  b 1 0  b 2 4.25",
+        "param p := [a, *] 1 1.5, 2 -2 [*, 2] b 4.25 [b, 1] 0",
+        "param p: 1 2 := a 1.5 -2  b . 4.25",
+        "param p: 1 := a 1.5  b 0 : 2 := a -2  b 4.25",
+        "param p (tr): a b := 1 1.5 0  2 -2 4.25",
+        "param p [tr]: 'a' 'b' := 1 1.5 0  2 -2 4.25",
+        "param p default 4.25 := a 1 1.5  a 2 -2  b 1 0",
+        "param: p q := a 1 1.5 9  a 2 -2 .  b 2 4.25 9",
+        "let {i in I} p[i, 1] := if i = 'a' then 1.5; let p['a', 2] := -2; let p['b', 2] := 17 / 4",
+    ];
+    for form in forms {
+        let model = format!(
+            "set I; param p{{I, 1..2}} default 0; param q{{I, 1..2}};
+             minimize f: p['a', 1] + 10 * p['a', 2] + 100 * p['b', 1] + 1000 * p['b', 2];
+             data; set I := a b; {form};"
+        );
+        optimum(&model, 4231.5);
+    }
+}
+
+#[test]
+fn every_form_of_data_gives_the_same_set() {
+    let forms = [
+        "set S := (1, 2) (2, 1) (2, 3)",
+        "set S := 1 2, 2 1, 2 3",
+        "set S := (1, *) 2 (2, *) 1 3",
+        "set S: 1 2 3 := 1 - + -  2 + - +",
+        "set S (tr): 1 2 := 1 - +  2 + -  3 - +",
+        "param: S: w := 1 2 0  2 1 0  2 3 0",
+    ];
+    for form in forms {
+        optimum(
+            &format!(
+                "set S within {{1..2, 1..3}}; param w{{S}}; minimize f: sum{{(i, j) in S}} 10^i * j; data; {form};"
+            ),
+            420.0,
+        );
+    }
+}
+
+#[test]
+fn constraints_and_bounds_take_every_form() {
+    optimum("var x; minimize f: x; c: 2 <= x;", 2.0);
+    optimum("var x; maximize f: x; s.t. c: 5 >= x >= 2;", 5.0);
+    optimum("var x; minimize f: x; subj to c: 2 * x == 3;", 1.5);
+    optimum("var x <= Infinity >= -Infinity; minimize f: x; subject to c: -1 <= x <= Infinity;", -1.0);
+    optimum("var x in [0, 9]; var r in [0, 9]; minimize f: r; c: -r <= x - 11 <= r;", 2.0);
+    optimum(
+        "var k integer, >= 0.5, := 3; var b binary; var j in 2..4; minimize f: k - b + (j - 2.6)^2;",
+        0.16,
+    );
+    optimum(
+        "var x{i in 1..3} >= i; var d{i in 1..3} = if i = 1 then x[1] else d[i - 1] + x[i]; minimize f: d[3];",
+        6.0,
+    );
+}
+
+#[test]
+fn commands_shape_the_problem() {
+    let model = "param n default 1; var x{1..n} in [0, 9]; minimize f: sum{i in 1..n} x[i]; maximize g: x[1];
+                 c{i in 1..n}: x[i] >= i;";
+    let scripts = [
+        ("let n := 3;", 6.0),
+        ("for{i in 1..2} { if i > 0 then let n := n + i; }", 10.0),
+        ("let n := 3; drop c[2];", 4.0),
+        ("let n := 3; drop c; restore c[3];", 3.0),
+        ("let n := 2; let x[1] := 2; fix x[2] := x[1] + 5;", 8.0),
+        ("fix x[1] := 4; unfix x[1];", 1.0),
+        ("objective g;", 9.0),
+        ("option solver minos; solve; display x; let n := 5; printf \"%d;\\n\", n;", 1.0),
+    ];
+    scripts.iter().for_each(|(script, wanted)| optimum(&format!("{model} {script}"), *wanted));
+    assert!(read(&format!("{model} solve; display x;")).notes()[0].contains("display, solve"));
+}
+
+#[test]
+fn names_are_in_any_script_and_symbols_may_be_pasted() {
+    let model = "param α := 2; var 流量 ≥ −1, ≤ 3; var débit₁{{'é'}} in [0, 1]; minimize стоимость: α × 流量 − débit₁['é'];";
+    optimum(model, -3.0);
+    assert_eq!(Vec::from_iter(read(model).variables()), ["流量", "débit₁['é']"]);
+}
+
+#[test]
+fn an_override_reaches_everything_that_depends_on_it() {
+    let model = "param n := 2; param w := 1; param city symbolic := 'x'; var x{1..n} >= w;
+                 minimize f: sum{i in 1..n} x[i] + (if city = 'Oslo' then 100); let w := 7;";
+    let flags = ["solve", "-", "--json", "--set", "n=2 * 2", "--set", "w=0.25", "--set", "city=Oslo"];
+    assert_optimum(&boxwood_fed(model, &flags).json(), 101.0);
+    boxwood_fed(model, &["check", "-", "--set", "m=1"]).assert_refused(&[
+        "`m`",
+        "not a scalar param",
+        "n, w, city",
+    ]);
+    boxwood_fed(model, &["check", "-", "--set", "w=0,25"]).assert_refused(&["decimal comma"]);
+}
+
+#[test]
+fn check_names_the_class() {
+    let classes = [
+        ("minimize f: x + y;", "linear program"),
+        ("var k integer; minimize f: k * x;", "mixed-integer quadratic program"),
+        ("c: exp(x) = y;", "nonlinear system"),
+        ("minimize f: floor(x);", "discontinuous program"),
+        ("minimize f: x; c{p in [0, 1], i in 1..2}: x * sin(p) >= i;", "linear semi-infinite program"),
+        (
+            "minimize f: x; c{p in [0, 1]: p <= y or p >= 2}: x >= p;",
+            "linear generalized semi-infinite program",
+        ),
+        ("minimize f: x; follower { var z; minimize g: (z - x)^2; }", "quadratic bilevel program"),
+    ];
+    for (model, class) in classes {
+        assert_eq!(
+            boxwood_fed(format!("var x; var y; {model}"), &["check", "-", "--json"]).json()["class"],
+            class
+        );
+    }
+    let summary =
+        boxwood_fed("var x >= 0; var y in [2, 1]; minimize f: x;", &["check", "-", "--json"]).json();
+    assert_eq!(summary["unbounded"], json!(["x"]));
+    assert_eq!(
+        summary["warnings"],
+        json!(["bounds that allow no value: y", "variables that nothing uses: y"])
+    );
+}
+
+#[test]
+fn the_manuals_models_are_solved() {
+    let blocks = include_str!("../../docs/language.md").split("```ampl").skip(1);
+    for model in blocks.map(|block| block.split("```").next().unwrap()) {
+        assert_eq!(read(model).solve(&Options::default()).status, Status::Optimal, "{model}");
+    }
+}

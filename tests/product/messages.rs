@@ -1,0 +1,143 @@
+//! Each slip gets a message that names its cause and its fix.
+
+use crate::support::boxwood_fed;
+use boxwood::Problem;
+
+const DECLARED: &str = "var x in [0, 1];\nvar flow{1..3};\n";
+
+/// Asserts that `model` gets one error, which holds each of `parts`.
+#[track_caller]
+fn refused(model: &str, parts: &[&str]) {
+    let Err(error) = Problem::parse(model) else { panic!("this was accepted:\n{model}") };
+    let message = error.to_string();
+    assert_eq!(message.matches("error: ").count(), 1, "{message}");
+    parts.iter().for_each(|part| assert!(message.contains(part), "no `{part}` in\n{message}"));
+}
+
+#[track_caller]
+fn all_refused(cases: &[(&str, &[&str])]) {
+    cases.iter().for_each(|(rest, parts)| refused(&format!("{DECLARED}{rest}"), parts));
+}
+
+#[test]
+fn a_fault_shows_its_file_line_column_and_text() {
+    let run = boxwood_fed(format!("{DECLARED}minimize cost: x + flwo[1];\n"), &["solve", "-"]);
+    let shown = "\
+error: unknown name `flwo`
+ --> stdin:3:20
+  |
+3 | minimize cost: x + flwo[1];
+  |                    ^^^^
+  |
+  = help: did you mean `flow`?
+";
+    assert_eq!((run.code, run.err.as_str()), (Some(2), shown));
+    refused(&format!("var x; minimize f: {}y;", "x + ".repeat(1000)), &["problem:1:4020"]);
+}
+
+#[test]
+fn slips_of_syntax() {
+    all_refused(&[
+        ("minimize f: x\nsubject to c: x >= 0;", &["missing `;`", ":3:14"]),
+        ("var y >= 0\nvar z;", &["missing `;`", ":3:11"]),
+        ("minimize f: x", &["missing `;`"]),
+        ("minimize f: 2x;", &["missing operator", "`2 * x`"]),
+        ("minimize f: 2 (x + 1);", &["missing operator"]),
+        ("minimize f: ln(x);", &["unknown function `ln`", "`log`"]),
+        ("minimize f: Sqrt(x);", &["did you mean `sqrt`"]),
+        ("minimize f: flow(1);", &["square brackets"]),
+        ("minimize f: x²;", &["`x^2`"]),
+        ("minimize f: (x + 1;", &["expected `)`"]),
+        ("minimize x + 1;", &["a name and a colon"]),
+        ("minimise f: x;", &["did you mean `minimize`"]),
+        ("var y integr;", &["did you mean `integer`"]),
+        ("c: x =< 1;", &["write `<=`"]),
+        ("c: x + 1;", &["needs `<=`, `>=` or `=`"]),
+        ("c: x < 1;", &["strict `<`", "write `<=`"]),
+        ("var y > 0;", &["strict `>`", "write `>=`"]),
+        ("/* never closed", &["never closed"]),
+        ("follower { var y;", &["never closed"]),
+    ]);
+}
+
+#[test]
+fn a_decimal_comma_is_never_misread() {
+    let places = [
+        "minimize f: 1,5 * x;",
+        "minimize f: (1,5) * x;",
+        "minimize f: sqrt(2,5) * x;",
+        "param p := 2,5;",
+        "var y >= 0,5;",
+        "var y in [0,5, 1,5];",
+        "var y in [0, 1,5];",
+        "param p; data; param p := 2,5;",
+        "param p{1..5}; data; param p := 1 2,5  2 3,5;",
+        "param p{1..2, 1..2}; data; param p: 1 2 := 1 0,5 1,5;",
+    ];
+    places.iter().for_each(|place| refused(&format!("{DECLARED}{place}"), &["decimal comma", "`1.5`"]));
+    Problem::parse(
+        "param p{1..2, 1..2}; var x in [0,5]; minimize f: max(1,5) * p[1,2]; data; param p := 1,1 5  1,2 6;",
+    )
+    .unwrap();
+}
+
+#[test]
+fn slips_of_meaning() {
+    all_refused(&[
+        ("c{i in 1..3}: flow[i + 1] >= 0;", &["index out of range", "`flow[4]`", "{1, 2, 3}"]),
+        ("param p{1..2}; data; param p := 3 1;", &["index out of range", "`p[3]`"]),
+        ("minimize f: flow;", &["takes 1 subscript", "var flow{1..3}"]),
+        ("param p; minimize f: p * x; c: x >= p;", &["`p` has no value", "--set"]),
+        ("param p{1..2}; minimize f: p[2] * x; data; param p := 1 5;", &["`p[2]` has no value", "--data"]),
+        ("set S; var y{S}; minimize f: sum{s in S} y[s];", &["`S` has no value"]),
+        ("param p >= 0; data; param p := -1;", &["`p` must be >= 0"]),
+        ("param p integer := 0.5; c: x >= p;", &["whole number"]),
+        ("set S within 1..3; data; set S := 4;", &["lie within `1..3`"]),
+        ("param p := 1; data; param p := 2;", &["already has its value", "`default`"]),
+        ("param p{1..2}; data; param p := 1 5 1 6;", &["given a value twice"]),
+        ("param p{1..2}; minimize f: p[2]; data; param p := 1 5 2;", &["the statement ends"]),
+        ("param p := log(0); c: x >= p;", &["undefined"]),
+        ("var y <= x;", &["depends on a variable", "constraint"]),
+        ("minimize f: flow[x];", &["depends on a variable"]),
+        ("var x;", &["already declared on line 1"]),
+        ("check: 1 > 2;", &["check fails"]),
+        ("minimize f: sum{p in [0, 1]} p;", &["only a constraint can be indexed over an interval"]),
+        ("c{p in [0, x]}: p <= 1;", &["depends on a variable"]),
+        ("follower { var y; }", &["an objective of its own"]),
+    ]);
+    refused("# nothing\n", &["states no problem"]);
+}
+
+#[test]
+fn what_is_not_supported_is_named() {
+    all_refused(&[
+        ("c: x >= 0 complements flow[1] >= 0;", &["complementarity", "not supported"]),
+        ("c: x <= 0 or x >= 1;", &["logical constraint", "not supported"]),
+        ("var y in {1, 4, 9};", &["not supported"]),
+        ("include other.mod;", &["reading another file", "--data"]),
+        ("let x := Uniform01();", &["random numbers"]),
+        ("minimize f: x.ub;", &["suffix `.ub`"]),
+    ]);
+    let message = Problem::parse("var x; minimize f: <<1; 2, 3>> x;").unwrap_err().to_string();
+    assert!(message.contains("a piecewise-linear term is not supported"), "{message}");
+}
+
+#[test]
+fn a_file_in_another_language_is_recognized() {
+    refused(
+        "Variables x, z;\nEquations e;\ne.. z =e= sqr(x);\nModel m /all/;\nSolve m using nlp minimizing z;\n",
+        &["GAMS", "Convert"],
+    );
+    refused("\\ a comment\nMinimize\n obj: 2 x + 3 y\nSubject To\n c1: x + y >= 1\nEnd\n", &["an LP file"]);
+    refused("max: 3 x + 2 y;\nc1: x + y <= 4;\n", &["an LP file"]);
+    refused("NAME demo\nROWS\n N cost\nCOLUMNS\n x cost 1\nENDATA\n", &["an MPS file"]);
+    refused("import pyomo.environ as pyo\nm = pyo.ConcreteModel()\n", &["Pyomo"]);
+}
+
+#[test]
+fn several_errors_come_in_one_run_and_in_order() {
+    let model = "var x\nvar y >= 0,5;\nminimize f: 2x;\nc: ln(x) <= y;\nd: x < 3;\ne: z >= 0;\n";
+    let message = Problem::parse(model).unwrap_err().to_string();
+    let lines = message.lines().filter_map(|line| line.strip_prefix(" --> problem:")?.split(':').next());
+    assert_eq!(Vec::from_iter(lines), ["1", "2", "3", "4", "5", "6"], "{message}");
+}
