@@ -41,7 +41,7 @@ mod text;
 mod ui;
 
 pub use event::kinetics::{Excess, Validity};
-pub use event::{Bounding, Method, Options, Report, Select, Solution, Status};
+pub use event::{Bounding, Exclusion, Method, Options, Report, Restriction, Select, Solution, Status, Worst};
 pub use library::Event;
 pub use model::Sense;
 pub use parse::{Error, Problem};

@@ -1,6 +1,6 @@
 //! The flags that several commands share.
 
-use crate::event::{Bounding, Method, Options, Select};
+use crate::event::{Bounding, Exclusion, Method, Options, Restriction, Select};
 use crate::node::Switches;
 use crate::parse::{self, Error, Problem, Source};
 use crate::{examples, text};
@@ -98,6 +98,12 @@ pub struct Flags {
     /// Run this bound at each node as well as those of `auto`, for comparison
     #[arg(long, value_name = "BOUNDING", conflicts_with = "bounding", hide_possible_values = true)]
     with: Option<Bounding>,
+    /// Solve by branch and bound, with feasible points from this restriction [default: interval]
+    #[arg(long, help_heading = "Semi-infinite problems")]
+    restriction: Option<Restriction>,
+    /// How that branch and bound drops cells of the parameters [default: taylor]
+    #[arg(long, help_heading = "Semi-infinite problems")]
+    exclusion: Option<Exclusion>,
 }
 
 impl Flags {
@@ -119,6 +125,8 @@ impl Flags {
             bounding: self.bounding.unwrap_or(base.bounding),
             select: self.select.unwrap_or(base.select),
             with: self.with.or(base.with),
+            restriction: self.restriction.or(base.restriction),
+            exclusion: self.exclusion.unwrap_or(base.exclusion),
             all: self.all || base.all,
             without: [&base.without[..], &self.without].concat(),
         }

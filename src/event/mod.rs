@@ -17,12 +17,12 @@ mod sub;
 
 pub use command::{Breakpoint, Command, Control, Setting};
 pub use kept::{Bookmark, Folded};
-pub use nested::{Cut, Reply, Round, Worst};
+pub use nested::{Cut, Drift, Reply, Round, Worst};
 pub use node::{
     Branch, Fate, GapTerm, Narrowing, NodeId, NodeRecord, Phase, RowRecord, RowState, SplitRule, Subject,
     Technique,
 };
-pub use options::{Bounding, Method, Options, Select};
+pub use options::{Bounding, Exclusion, Method, Options, Restriction, Select};
 pub use report::{Face, Proof, Report, Solution, Status};
 pub use sub::{Names, Subproblem, Subproblems};
 

@@ -18,6 +18,18 @@ pub struct Cut {
     /// Stated with a jump, so that the edge of the index set counts as it should.
     #[serde(default)]
     pub exact: bool,
+    /// How the value follows the design, as far as the parameters' limits allow.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub drift: Vec<Drift>,
+}
+
+/// The parameter gains `rate` times the variable's distance from `from`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Drift {
+    pub parameter: u32,
+    pub variable: u32,
+    pub from: f64,
+    pub rate: f64,
 }
 
 /// One turn of solving the discretized problem and examining its solution. Values are in the user's sense.
@@ -45,6 +57,8 @@ pub struct Round {
 pub struct Reply {
     pub leader: f64,
     pub follower: f64,
+    /// The follower's objective at the choice that the point proposed for it.
+    pub proposed: Option<f64>,
 }
 
 /// Where a constraint that is indexed over intervals comes closest to being broken. Found, not proved.

@@ -29,6 +29,47 @@ pub struct Options {
     pub without: Vec<String>,
     /// An inclusion function to run at each node as well as the techniques of [`Bounding::Auto`].
     pub with: Option<Bounding>,
+    /// For a semi-infinite problem. Giving one selects the branch and bound, whose default is the first.
+    pub restriction: Option<Restriction>,
+    /// For the semi-infinite branch and bound.
+    pub exclusion: Exclusion,
+}
+
+/// How the semi-infinite branch and bound finds feasible points.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Restriction {
+    /// The natural interval extension over each cell
+    Interval,
+    /// The optimally centred Taylor form over each cell
+    Taylor,
+    /// The alpha-BB overestimator, at the point that meets its KKT conditions
+    AlphaKkt,
+    /// The alpha-BB overestimator, linearized
+    AlphaLinear,
+    /// McCormick's overestimator, linearized
+    MccormickLinear,
+    /// McCormick's overestimator with auxiliary variables, through its KKT conditions
+    AuxiliaryKkt,
+    /// McCormick's overestimator with auxiliary variables, linearized
+    AuxiliaryLinear,
+    /// The alpha-BB overestimator in variables and parameters, through its KKT conditions
+    JointKkt,
+    /// McCormick's overestimator in variables and parameters, linearized
+    JointLinear,
+}
+
+/// How the semi-infinite branch and bound drops the cells on which a constraint holds for a whole node.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Exclusion {
+    /// Keep every cell
+    Off,
+    /// By the natural interval extension
+    Natural,
+    /// Also by the optimally centred Taylor form
+    #[default]
+    Taylor,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]

@@ -8,6 +8,7 @@ use super::peaks::{distance, grid, used_host};
 use super::report::Ending;
 use super::run::{Answer, Ask, Run};
 use super::settle::{Rounding, narrowed};
+use super::tracking::{extrapolate, track};
 use super::trial::{Manner, Trial};
 use super::{Parts, reach};
 use crate::arith::Interval;
@@ -15,6 +16,7 @@ use crate::event::{Checkpoint, Cut, Event, Round, Status};
 use crate::model::Tape;
 use crate::node::Switches;
 use crate::text;
+use rustc_hash::FxHashMap;
 
 /// The discretized problem's first allowance. Early solutions need only be good enough to give cuts.
 const FIRST_NODES: f64 = 20.0;
@@ -24,10 +26,14 @@ const RESTRICTION_SHARE: f64 = 0.3;
 /// Rounds that bring nothing before an unproved point is accepted, and before the solve gives up.
 const PATIENCE_FOR_PROOF: u32 = 5;
 const PATIENCE: u32 = 12;
+/// Cuts that follow the design cost more to search, so they start only after this many rounds.
+const PLAIN_ROUNDS: u32 = 6;
 /// A cut that a move of this share of the variables' size escapes is rounding noise.
 const LEAST_DISTANCE: f64 = 1e-13;
 /// A choice of the follower's that is this far from the present one, as a share of the ranges, is a rival.
 const RIVAL_DISTANCE: f64 = 0.02;
+/// The restricted problem is first searched within this many times its restriction.
+const NEAR: f64 = 20.0;
 /// Without bounds on the variables, points are sought within this, and then further and further out.
 const FIRST_RADIUS: f64 = 100.0;
 const LAST_RADIUS: f64 = 1e12;
@@ -47,6 +53,8 @@ pub struct Adaptive<'a, 'b> {
     /// Scales the restriction: down when it leaves no point, and up when its point cannot be proved.
     boldness: f64,
     obstacle: Option<String>,
+    /// Each family's latest cut, and the point that gave it.
+    latest: FxHashMap<(Option<u32>, u32), (Cut, Vec<f64>)>,
 }
 
 impl<'a, 'b> Adaptive<'a, 'b> {
@@ -71,6 +79,7 @@ impl<'a, 'b> Adaptive<'a, 'b> {
             sensitivity: None,
             boldness: 1.0,
             obstacle: None,
+            latest: FxHashMap::default(),
         }
     }
 
@@ -187,8 +196,9 @@ impl<'a, 'b> Adaptive<'a, 'b> {
         let mut trial = Trial::of(self.run, self.parts, point, manner);
         let mut furthest: f64 = 0.0;
         for cut in std::mem::take(&mut trial.cuts) {
-            if self.add(cut) {
+            if self.add(cut.clone()) {
                 furthest = furthest.max(self.relaxed.distance_to_newest(point));
+                self.add_tracking(cut, point);
             }
         }
         for found in trial.proved.iter().chain(&trial.unproved) {
@@ -196,6 +206,26 @@ impl<'a, 'b> Adaptive<'a, 'b> {
         }
         self.obstacle = trial.obstacle.clone().or(self.obstacle.take());
         (trial, furthest)
+    }
+
+    /// Once plain cuts have proved slow, adds to the newest a twin that follows the design.
+    fn add_tracking(&mut self, cut: Cut, point: &[f64]) {
+        let Some(family) = self.parts.family_of(&cut).filter(|_| !cut.exact) else { return };
+        let twin = if family.moves.contains(&true) {
+            track(family, &cut, point).filter(|_| self.rounds >= PLAIN_ROUNDS)
+        } else {
+            let is_due = self.rounds >= 2 * PLAIN_ROUNDS
+                && self.rounds.is_multiple_of(4)
+                && !self.relaxed.is_newest_linear();
+            let earlier = self.latest.insert((cut.constraint, cut.part), (cut.clone(), point.to_vec()));
+            let leads =
+                |variable| self.parts.follower.as_ref().is_none_or(|follower| !follower.owns(variable));
+            let earlier = earlier.filter(|_| is_due);
+            earlier.and_then(|(then, design)| extrapolate(family, (&cut, point), (&then, &design), leads))
+        };
+        if let Some(twin) = twin {
+            self.add(twin);
+        }
     }
 
     fn solve_relaxed(&mut self) -> Answer {
@@ -241,6 +271,10 @@ impl<'a, 'b> Adaptive<'a, 'b> {
             answer.point.as_ref().map_or(0.0, |point| self.follow_up(point, answer.objective.unwrap_or(0.0)));
 
         let standing = &self.run.standing;
+        // The last solution is cut off, and a local solve from it may find nothing. One from the incumbent does.
+        if let Some(best) = standing.proved.as_ref().filter(|_| answer.point.is_none()) {
+            self.relaxed.start_at(&best.point);
+        }
         let step = 0.01 * standing.gap.below(if standing.lower.is_finite() { standing.lower } else { 0.0 });
         let has_moved = standing.lower > before.0 + step || standing.upper() < before.1 - step;
         let is_cut_off = furthest > LEAST_DISTANCE;
@@ -325,7 +359,16 @@ impl<'a, 'b> Adaptive<'a, 'b> {
             }
             _ => Some(&anywhere[..]),
         };
-        let Some(restricted) = self.relaxed.restricted(point, moves) else { return };
+        let Some(mut restricted) = self.relaxed.restricted(point, moves) else { return };
+        // Cuts under a condition are disjunctions, among which a short search is lost unless it stays near.
+        let is_near =
+            self.boldness == 1.0 && self.parts.families.iter().any(|family| !family.guards.is_empty());
+        if is_near {
+            let near = reach::around(&model.variables, point, NEAR * share);
+            restricted.variables.iter_mut().zip(near).for_each(|(variable, range)| {
+                variable.limits = narrowed(&variable.limits, range.lo, range.hi)
+            });
+        }
         self.round.restriction = Some(share);
         let (relative, absolute) = (LOWER_SHARE * gap.relative, LOWER_SHARE * gap.absolute);
         let nodes = (FIRST_NODES as u64) << self.idle.min(6);
@@ -333,13 +376,25 @@ impl<'a, 'b> Adaptive<'a, 'b> {
             Ask { gap: relative, abs_gap: absolute, explain: self.boldness < 1.0, ..Ask::within(nodes) };
         let answer = self.run.solve("the restricted problem", &restricted, ask);
         let Some(found) = answer.point else {
-            self.boldness = if self.relaxed.distrust(&answer.conflict) { 1.0 } else { self.boldness / 8.0 };
+            self.boldness = if self.relaxed.distrust(&answer.conflict) {
+                1.0
+            } else if is_near {
+                0.9
+            } else {
+                self.boldness / 8.0
+            };
             return;
         };
         let cost = answer.objective.map_or(0.0, |objective| objective * sign - value);
-        if cost > 0.5 * LOWER_SHARE * gap.below(value) {
-            self.sensitivity = Some(cost / share);
-        }
+        // One measurement may be of a poor local solution, so it can move the estimate only so far.
+        let most = if sensitivity == 0.0 {
+            f64::INFINITY
+        } else if answer.is_cut_short {
+            2.0 * sensitivity
+        } else {
+            30.0 * sensitivity
+        };
+        self.sensitivity = Some((cost / share).max(0.25 * sensitivity).min(most));
         let (trial, furthest) = self.examine(&found, Rounding::NONE);
         let is_in_doubt =
             trial.proved.is_none() && furthest <= LEAST_DISTANCE && cost < 0.3 * gap.below(value);

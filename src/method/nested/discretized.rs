@@ -5,7 +5,7 @@ use super::family::{Family, sides};
 use super::reach;
 use crate::arith::{Interval, Real};
 use crate::event::Cut;
-use crate::model::{Constraint, ExprId, Graph, Limits, Model, Tape};
+use crate::model::{Constraint, ExprId, Graph, Limits, Model, Step, Tape};
 use crate::text;
 
 /// A constraint that the restricted problem tightens.
@@ -87,6 +87,11 @@ impl Discretized {
             excess if excess <= 0.0 => 0.0,
             excess => (reach::PROBE * excess / reach::fall(&row.tape, point, &around)).min(1.0),
         })
+    }
+
+    pub fn is_newest_linear(&self) -> bool {
+        let is_linear = |step: &Step| matches!(step, Step::Var | Step::Sum(..));
+        self.tightened.last().is_some_and(|row| row.tape.steps().iter().all(is_linear))
     }
 
     pub fn start_at(&mut self, point: &[f64]) {

@@ -15,6 +15,8 @@ const CELLS: usize = 4000;
 const CELLS_UNDER_CONDITION: usize = 60;
 /// The nodes of a search at the least effort.
 const NODES: u64 = 500;
+/// An excess up to this may be rounding alone, so it is bounded too: the point might stand as unproved.
+pub const SEEN_TOLERANCE: f64 = 1e-10;
 /// A deep cut keeps at least this share of the worst excess.
 const KEPT_EXCESS: f64 = 0.02;
 
@@ -57,7 +59,10 @@ pub fn prove(run: &mut Run, family: &Family, design: &[Real], effort: u64) -> Ve
     match cover(&slice, if family.guards.is_empty() { CELLS } else { CELLS_UNDER_CONDITION }) {
         Covered::Holds => return Verdict::HOLDS,
         Covered::Broken(at) if family.guards.is_empty() => {
-            return Verdict::broken(family, &[Landscape::new(&slice, &[]).climb(at, 1.0 / 64.0)]);
+            let peak = Landscape::new(&slice, &[]).climb(at, 1.0 / 64.0);
+            if peak.excess > SEEN_TOLERANCE || family.excess.strict {
+                return Verdict::broken(family, &[peak]);
+            }
         }
         Covered::Broken(_) | Covered::Unsettled => {}
     }

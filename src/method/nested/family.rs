@@ -23,6 +23,8 @@ pub struct Family {
     pub is_necessary: bool,
     /// Its outputs are the guards, and then the excess.
     pub tape: Tape,
+    /// Its one output is minus the excess, for the forms, which bound from below.
+    pub room: Tape,
     /// For each guard: it depends on the problem's variables.
     pub moves: Vec<bool>,
 }
@@ -82,6 +84,7 @@ impl Family {
         let mut graph = Graph::default();
         let roots: Vec<ExprId> = guards.iter().chain([&excess]).map(|guard| guard.body).collect();
         let roots = graph.import(source, &roots, variable);
+        let room = graph.neg(roots[guards.len()]);
         let moving = graph.depending_on(|index| index < variables);
         Self {
             name: String::new(),
@@ -94,6 +97,7 @@ impl Family {
             excess: Guard { body: roots[guards.len()], ..excess },
             is_necessary: true,
             tape: Tape::new(&graph, variables + parameters.len(), &roots),
+            room: Tape::new(&graph, variables + parameters.len(), &[room]),
             moves: roots[..guards.len()].iter().map(|root| moving[root.index()]).collect(),
             graph,
         }
@@ -184,7 +188,34 @@ impl Family {
 
     /// The closed cut at an allowed value beside `at`.
     pub fn cut(&self, at: &[f64]) -> Cut {
-        Cut { constraint: self.constraint, part: self.part, at: self.snap(at), inside: false, exact: false }
+        Cut {
+            constraint: self.constraint,
+            part: self.part,
+            at: self.snap(at),
+            inside: false,
+            exact: false,
+            drift: Vec::new(),
+        }
+    }
+
+    /// A parameter's value in a cut.
+    fn value_of(&self, graph: &mut Graph, cut: &Cut, parameter: usize) -> ExprId {
+        let (limits, range) = (&self.parameters[parameter].limits, cut.at[parameter]);
+        let end = limits.lower.iter().chain(&limits.upper).find(|end| end.range() == range && !cut.inside);
+        let fixed = graph.constant(end.cloned().unwrap_or_else(|| Real::within(range)));
+        let mut value = fixed;
+        for drift in cut.drift.iter().filter(|drift| drift.parameter as usize == parameter) {
+            let variable = graph.variable(drift.variable as usize);
+            let step = graph.sum(Real::double(-drift.from), [(Real::ONE, variable)]);
+            value = graph.sum(Real::ZERO, [(Real::ONE, value), (Real::double(drift.rate), step)]);
+        }
+        for (op, limit) in [(Binary::Max, &limits.lower), (Binary::Min, &limits.upper)] {
+            if let Some(limit) = limit.as_ref().filter(|_| value != fixed) {
+                let limit = graph.constant(limit.clone());
+                value = graph.binary(op, value, limit);
+            }
+        }
+        value
     }
 
     /// States the constraint at one value as `body <= 0` in `graph`; `None` if it says nothing there.
@@ -194,13 +225,11 @@ impl Family {
     /// from its domain's edge, so such a cut always takes the exact form.
     pub fn state(&self, graph: &mut Graph, cut: &Cut) -> Option<ExprId> {
         let roots: Vec<ExprId> = self.guards.iter().chain([&self.excess]).map(|guard| guard.body).collect();
-        let roots = graph.import(&self.graph, &roots, |graph, index| {
-            let Some(parameter) = index.checked_sub(self.variables) else { return graph.variable(index) };
-            let (limits, range) = (&self.parameters[parameter].limits, cut.at[parameter]);
-            let mut ends = limits.lower.iter().chain(&limits.upper);
-            let end = ends.find(|end| end.range() == range && !cut.inside);
-            graph.constant(end.cloned().unwrap_or_else(|| Real::within(range)))
-        });
+        let roots =
+            graph.import(&self.graph, &roots, |graph, index| match index.checked_sub(self.variables) {
+                Some(parameter) => self.value_of(graph, cut, parameter),
+                None => graph.variable(index),
+            });
         let mut body = roots[self.guards.len()];
         let exact = cut.exact || roots.iter().any(|&root| !graph.is_total(root));
         if self.excess.strict && exact {

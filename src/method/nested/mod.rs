@@ -11,21 +11,29 @@ mod domain;
 mod examine;
 mod family;
 mod follower;
+mod partition;
 mod peaks;
 mod reach;
 mod report;
 mod settle;
+#[cfg(test)]
+mod tests;
+mod tracking;
 mod trial;
+
+pub use family::{Class, Family};
+pub use partition::{Cell, MAX_CELLS, partition};
+pub use peaks::{Landscape, Peak};
 
 use super::{run, standing};
 use crate::arith::Real;
-use crate::event::{Cut, Event, Observer, Options, Report};
+use crate::event::{Cut, Drift, Event, Method, Observer, Options, Report};
 use crate::model::Model;
 use crate::parse::Nesting;
 use crate::search::Link;
 use adaptive::Adaptive;
-use family::Family;
 use follower::Follower;
+use report::Ending;
 use run::Run;
 
 const DEFAULT_GAP: f64 = 1e-4;
@@ -63,7 +71,10 @@ impl<'a> Parts<'a> {
         let host = family.host();
         let meets_host =
             cut.at.iter().zip(&host).all(|(at, &range)| at.is_bounded() && !at.intersect(range).is_empty());
-        (cut.at.len() == host.len() && meets_host).then_some(family)
+        let fits = |drift: &Drift| {
+            (drift.variable as usize) < family.variables && (drift.from + drift.rate).is_finite()
+        };
+        (cut.at.len() == host.len() && meets_host && cut.drift.iter().all(fits)).then_some(family)
     }
 }
 
@@ -93,11 +104,26 @@ pub fn solve(model: &Model, nesting: &Nesting, options: &Options, link: Link<'_>
         ..options.clone()
     };
     let parts = Parts::new(&model, nesting);
+    let complete = |report: &mut Report| {
+        report.assumed = assumed;
+        report::complete(&model, &parts, report);
+    };
+    // A resumed solve keeps its method: one method's checkpoint says nothing of what the other has left to do.
+    let is_partitioned = parts.follower.is_none()
+        && match &link.checkpoint {
+            Some(checkpoint) => !checkpoint.history.iter().any(|event| matches!(event, Event::Nested(_))),
+            None => options.method == Method::Branch || options.restriction.is_some(),
+        };
+    let refusal = is_partitioned.then(|| partition::refusal(&model)).flatten();
+    if is_partitioned && refusal.is_none() {
+        return partition::solve(&model, &parts, &options, link, complete);
+    }
     let observer = link.observer.map(|observer| observer as Observer<'_>);
     let mut run = Run::new(&model, &options, link.control, observer);
-    let ending = Adaptive::new(&mut run, &parts).solve(link.checkpoint);
-    let mut report = Report { assumed, ..report::report(&run, &parts, ending) };
-    report::complete(&model, &parts, &mut report);
+    let ending =
+        refusal.map_or_else(|| Adaptive::new(&mut run, &parts).solve(link.checkpoint), Ending::Stalled);
+    let mut report = report::report(&run, &parts, ending);
+    complete(&mut report);
     run.emit(|| Event::Finished(Box::new(report.clone())));
     report
 }

@@ -1,7 +1,7 @@
 //! Examining one point: it becomes an incumbent, or it gives cuts.
 
 use super::Parts;
-use super::examine::{self, Verdict};
+use super::examine::{self, SEEN_TOLERANCE, Verdict};
 use super::family::Family;
 use super::follower::{Certificate, Follower, Game};
 use super::run::{Answer, Run};
@@ -11,8 +11,7 @@ use crate::arith::Real;
 use crate::event::{Cut, Proof, Reply};
 use crate::model::Model;
 
-/// A point may stand as unproved only if it is seen to be this near to feasible, and proved to be nearly so.
-const SEEN_TOLERANCE: f64 = 1e-10;
+/// A point may stand as unproved only if it is proved to be this near to feasible.
 const PROVED_TOLERANCE: f64 = 1e-6;
 
 #[derive(Debug, Default)]
@@ -157,11 +156,15 @@ impl Trial {
         let (cost, leader_cost) =
             game.costs(&replied).ok_or("an objective is undefined at the follower's reply")?;
         let (cost, leader_cost) = (cost.approx(), leader_cost.approx());
-        self.reply =
-            Some(Reply { leader: leader_cost * run.sign() + 0.0, follower: cost * follower.sign() + 0.0 });
         let (own_cost, own_leader_cost) = game
             .costs(&proposed)
             .map_or((f64::INFINITY, f64::INFINITY), |costs| (costs.0.approx(), costs.1.approx()));
+        let [replied_value, proposed_value] = [cost, own_cost].map(|cost| cost * follower.sign() + 0.0);
+        self.reply = Some(Reply {
+            leader: leader_cost * run.sign() + 0.0,
+            follower: replied_value,
+            proposed: Some(proposed_value).filter(|value| value.is_finite()),
+        });
         let (regret, size) = (own_cost - cost, cost.abs().max(1.0));
         self.violation = self.violation.max(regret);
         if regret > 4.0 * f64::EPSILON * size

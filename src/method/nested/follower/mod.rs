@@ -7,6 +7,7 @@
 mod optimality;
 mod proof;
 
+pub use optimality::require_stationary;
 pub use proof::Certificate;
 
 use super::domain;

@@ -29,7 +29,7 @@ fn multiplier(model: &mut Model, of: &str, least: f64) -> ExprId {
 }
 
 /// `slope` does not lead downhill within the variable's limits. This leaves out their multipliers.
-fn require_stationary(model: &mut Model, variable: usize, slope: ExprId) {
+pub fn require_stationary(model: &mut Model, variable: usize, slope: ExprId) {
     let Variable { name, limits, .. } = model.variables[variable].clone();
     let value = model.graph.variable(variable);
     let ends = [

@@ -1,0 +1,20 @@
+pub mod pieces;
+mod sampled;
+mod steered;
+
+use crate::event::{Options, Report};
+use crate::parse::{self, Problem, Source};
+use crate::search::Link;
+
+fn problem(text: &str) -> Problem {
+    parse::parse(Source::from_text("test.mod", text))
+        .unwrap_or_else(|error| panic!("{text}\n{}", error.summary()))
+}
+
+fn options() -> Options {
+    Options { threads: Some(1), ..Options::default() }
+}
+
+fn solve(text: &str, options: &Options) -> Report {
+    crate::solver::solve(&problem(text), options, Link::default())
+}
