@@ -58,6 +58,7 @@ pub enum Action {
     Release,
     Restore,
     OtherList,
+    Design,
 }
 
 pub struct Binding {
@@ -119,6 +120,9 @@ pub const BINDINGS: &[Binding] = &[
     key(ANY, Action::Theme, "t", "", "next theme"),
     key(ANY, Action::Help, "?", "help", "this help"),
     key(ANY, Action::Quit, "q", "quit", "quit"),
+    key("Parameters", Action::NextFunction, "c", "constraint", "plot the next constraint"),
+    key("Parameters", Action::NextX, "x", "across", "next parameter across"),
+    key("Parameters", Action::Design, "d", "design", "at the incumbent, or at the round's point"),
     key("Search", Action::Filter, "F", "filter", "show one fate after another"),
     key("Bounds", Action::Axis, "x", "time/nodes", "plot against time or nodes"),
     key("Constraints", Action::Sort, "o", "sort", "sort by the next column"),

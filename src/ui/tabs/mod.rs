@@ -5,10 +5,13 @@ mod bounds;
 mod constraints;
 mod icicle;
 pub mod kinetics;
+mod levels;
 mod log;
 mod outline;
+mod parameters;
 mod paving;
 mod region;
+mod rounds;
 mod search;
 mod slice;
 mod subproblems;
@@ -37,6 +40,8 @@ pub const TABS: &[Tab] = &[
     tab::<kinetics::KineticsView>(kinetics::KINETICS, |session| {
         session.has(|event| matches!(event, crate::event::Event::Kinetics(_)))
     }),
+    tab::<levels::LevelsView>("Levels", levels::applies),
+    tab::<parameters::ParametersView>("Parameters", parameters::applies),
     tab::<search::SearchView>(SEARCH, |_| true),
     tab::<bounds::BoundsView>("Bounds", |_| true),
     tab::<constraints::ConstraintsView>("Constraints", |_| true),
