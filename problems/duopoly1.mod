@@ -1,0 +1,33 @@
+# Two firms set prices and marketing: the entrant leads (bilevel)
+#
+# Lemonidis (2008), chapter 9, model (9.2), Tables 9.1 and 9.2, scenario 1.
+# An entrant G and an incumbent D each choose a price and a marketing budget; G also chooses whether to enter.
+# G moves first.
+
+param cost_g := 12;      # cost of making one unit
+param cost_d := 15;
+param entry_fee := 1000;
+param overhead := 2;     # cost of one dollar of marketing
+param b0 := 200;         # demand is logistic in the total marketing
+param b1 := 200;
+param m := 1;
+param n := 100;
+param tau := 500;
+
+var enter binary;
+var price_g >= 15, <= 100;
+var ads_g >= 100, <= 10000;
+follower {
+    var price_d >= 12, <= 100;
+    var ads_d >= 100, <= 10000;
+    maximize profit_d:
+        (1 - enter + enter / (1 + ads_g*price_d/(price_g*ads_d)))
+        * (b0 + b1*(1 + m*exp(-(enter*ads_g + ads_d)/tau)) / (1 + n*exp(-(enter*ads_g + ads_d)/tau)))
+        * (price_d - cost_d)
+        - overhead*ads_d;
+}
+maximize profit_g: enter * (
+    enter / (1 + ads_d*price_g/(price_d*ads_g))
+    * (b0 + b1*(1 + m*exp(-(enter*ads_g + ads_d)/tau)) / (1 + n*exp(-(enter*ads_g + ads_d)/tau)))
+    * (price_g - cost_g)
+    - overhead*ads_g - entry_fee);
