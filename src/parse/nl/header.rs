@@ -20,7 +20,11 @@ pub struct Header {
     pub(super) definitions: usize,
     /// The linear terms of the constraints and of the objectives.
     pub(super) nonzeros: usize,
-    pub(super) integers: [Range<usize>; 4],
+    /// Where each group of variables ends, and how many of its last are integers: those that are nonlinear in
+    /// both constraints and objectives, in constraints only, in objectives only, and in neither.
+    pub(super) groups: [(usize, usize); 4],
+    pub(super) nonlinear_constraints: usize,
+    pub(super) has_comments: bool,
     pub(super) binaries: Range<usize>,
     pub(super) big_endian: bool,
     /// A kind of thing that it announces and that cannot be solved.
@@ -46,13 +50,14 @@ fn counts<'a>(input: &mut &'a [u8], least: usize) -> Result<'a, [usize; 6]> {
 impl Header {
     /// Reads the header, and leaves `input` at the first segment.
     pub(super) fn read<'a>(input: &mut &'a [u8]) -> Result<'a, Self> {
+        let whole = *input;
         let options =
             preceded(one_of("gb"), terminated(many0(preceded(space0, double)), line_end)).parse(*input);
         let (sizes, options) = options
             .map_err(|_| Fault::new(input, "this is not an .nl file: it should start like `g3 1 1 0`"))?;
         *input = sizes;
         let [variables, constraints, objectives, _, _, logical] = counts(input, 3)?;
-        let [_, _, complements, ..] = counts(input, 2)?;
+        let [nonlinear_constraints, _, complements, ..] = counts(input, 2)?;
         counts(input, 2)?;
         let [in_constraints, in_objectives, in_both, ..] = counts(input, 2)?;
         let [_, functions, arithmetic, ..] = counts(input, 2)?;
@@ -75,17 +80,16 @@ impl Header {
                 "the header announces more than the file holds: it is cut short or damaged",
             ));
         }
-        // Variables come in groups, and the integer ones are the last of each.
-        let last = |count: usize, end: usize| match end.checked_sub(count) {
-            Some(start) if end <= variables => Ok(start..end),
-            _ => Err(Fault::new(discrete_line, "the header's counts of variables contradict each other")),
-        };
-        let integers = [
-            last(integer_in_both, in_both)?,
-            last(integer_in_constraints, in_constraints)?,
-            last(integer_in_objectives, in_constraints.max(in_objectives))?,
-            last(binary + integer, variables)?,
+        let groups = [
+            (in_both, integer_in_both),
+            (in_constraints, integer_in_constraints),
+            (in_objectives, integer_in_objectives),
+            (variables, binary + integer),
         ];
+        if groups.iter().any(|&(end, integers)| integers > end || end > variables) {
+            return Err(Fault::new(discrete_line, "the header's counts of variables contradict each other"));
+        }
+        let first_discrete = variables - binary - integer;
         Ok(Self {
             options,
             variables,
@@ -93,8 +97,10 @@ impl Header {
             objectives,
             definitions,
             nonzeros: jacobian + gradient,
-            binaries: integers[3].start..integers[3].start + binary,
-            integers,
+            binaries: first_discrete..first_discrete + binary,
+            groups,
+            nonlinear_constraints,
+            has_comments: whole[..whole.len() - input.len()].contains(&b'#'),
             big_endian: arithmetic == 2,
             unsupported: kinds.into_iter().find_map(|(count, kind)| (count > 0).then_some(kind)),
         })

@@ -3,6 +3,7 @@
 mod expression;
 mod fields;
 mod header;
+mod integers;
 
 pub use header::Header;
 
@@ -120,9 +121,8 @@ impl<'a> Reader<'a> {
 
     fn make_room(&mut self) -> Result<'a, ()> {
         self.spend(self.header.steps())?;
-        for index in 0..self.header.variables {
-            let integer = self.header.integers.iter().any(|group| group.contains(&index));
-            self.leaves.push(Some(self.model.add_variable(Variable { integer, ..Variable::default() })));
+        for _ in 0..self.header.variables {
+            self.leaves.push(Some(self.model.add_variable(Variable::default())));
         }
         self.leaves.resize(self.header.variables + self.header.definitions, None);
         self.rows.resize(self.header.constraints + self.header.objectives, Row::default());
@@ -272,6 +272,7 @@ impl<'a> Reader<'a> {
                 .fault(format!("the file ends without {what}: it is cut short or damaged")));
         }
         let Header { variables, constraints, objectives, .. } = self.header;
+        self.mark_integers();
         let mut notes = Vec::new();
         let columns = labels(&source.columns, variables..=variables, ".col", &mut notes);
         let rows = labels(&source.rows, constraints..=constraints + objectives, ".row", &mut notes);

@@ -61,3 +61,36 @@ fn operators_have_their_meaning() {
         assert!((found - wanted).abs() < 1e-12, "{formula} is {found}");
     }
 }
+
+/// Which of four variables are integers, if the constraint and the objective are the products of these.
+fn integers(first_line: &str, groups: &str, discrete: &str, rows: [&[usize]; 2]) -> Vec<bool> {
+    let product = |row: &[usize]| {
+        row.iter().map(|index| format!("o2 v{index} ")).collect::<String>() + "v" + &row[0].to_string()
+    };
+    let pattern =
+        |row: &[usize]| row.iter().fold(row.len().to_string(), |text, index| format!("{text} {index} 0"));
+    let ([constraint, objective], [jacobian, gradient]) = (rows.map(product), rows.map(pattern));
+    let header =
+        format!("{first_line}\n4 1 1 0 0 0\n1 1\n0 0\n{groups}\n0 0 0 1\n{discrete}\n0 0\n0 0\n0 0 0 0 0\n");
+    let text =
+        format!("{header}C0 {constraint} O0 0 {objective} r 1 1 b 3 3 3 3 J0 {jacobian} G0 {gradient}");
+    read(text).model.variables.iter().map(|variable| variable.integer).collect()
+}
+
+#[test]
+fn each_writers_order_marks_the_right_integers() {
+    let (ampl, jump) = ("g3 1 1 0 # problem", "g3 1 1 0");
+    // The last variable that is nonlinear in the constraint only is an integer, and so is the objective's.
+    let cases = [
+        (ampl, "2 4 1", [&[0, 1][..], &[0, 2, 3]], [1, 3]),
+        (ampl, "4 2 1", [&[0, 2, 3][..], &[0, 1]], [1, 3]),
+        (jump, "2 4 1", [&[0, 1][..], &[0, 2, 3]], [1, 3]),
+        (jump, "2 3 1", [&[0, 1][..], &[0, 2, 3]], [1, 3]),
+        (jump, "3 2 1", [&[0, 2, 3][..], &[0, 1]], [1, 3]),
+        (jump, "2 2 1", [&[0, 2][..], &[0, 1]], [1, 2]),
+    ];
+    for (first_line, groups, rows, wanted) in cases {
+        let wanted = Vec::from_iter((0..4).map(|index| wanted.contains(&index)));
+        assert_eq!(integers(first_line, groups, "0 0 0 1 1", rows), wanted, "{first_line}: {groups}");
+    }
+}
