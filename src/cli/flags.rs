@@ -2,8 +2,8 @@
 
 use crate::event::{Bounding, Exclusion, Method, Options, Restriction, Select};
 use crate::node::Switches;
-use crate::parse::{self, Error, Problem, Source};
-use crate::{examples, text};
+use crate::parse::{self, Diagnostic, Error, Problem, Source};
+use crate::{examples, session, text};
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use std::path::{Path, PathBuf};
 
@@ -50,6 +50,10 @@ fn source(path: &Path) -> Result<Source, Error> {
                 &format!("there is no file, example or command `{name}`"),
                 &name,
             ))
+        }
+        _ if session::is_session(path) => {
+            let fault = Diagnostic::new(format!("`{name}` is a saved session, not a problem"));
+            Err(fault.help("open it with `boxwood replay`, or go on with `boxwood resume`").into())
         }
         _ => Source::read(path),
     }

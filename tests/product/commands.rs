@@ -13,6 +13,9 @@ fn the_exit_status_tells_proved_from_open_from_bad() {
     assert_eq!(boxwood(&["solve", "impossible_crate"]).code, Some(0));
     assert_eq!(boxwood(&[&ENDLESS[..], &["--node-limit", "3"]].concat()).code, Some(1));
     boxwood(&["solve", "missing.mod"]).assert_refused(&["cannot read `missing.mod`"]);
+    let session = tempfile::NamedTempFile::with_suffix(".ron").unwrap().into_temp_path();
+    boxwood(&["solve", "haverly", "--record", session.to_str().unwrap()]);
+    boxwood(&["solve", session.to_str().unwrap()]).assert_refused(&["saved session", "boxwood replay"]);
     boxwood(&["solve", "haverley"]).assert_refused(&["did you mean the example `haverly`"]);
     boxwood(&["solve", "haverly", "--gap", "-1"]).assert_refused(&["--gap", "not negative"]);
     boxwood(&["solve", "haverly", "--gap", "0,01"]).assert_refused(&["decimal point"]);

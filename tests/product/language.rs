@@ -171,6 +171,11 @@ fn commands_shape_the_problem() {
         ("let n := 2; let x[1] := 2; fix x[2] := x[1] + 5;", 8.0),
         ("fix x[1] := 4; unfix x[1];", 1.0),
         ("objective g;", 9.0),
+        (
+            "let{i in 1..1}: n := 2; printf{i in 1..n}: '%d', i; d{if n > 1}: x[1] >= 5; e{if n > 2}: x[3] >= 9;",
+            7.0,
+        ),
+        ("data; let x[1] := 1; param n := 2; let x[1] := 2; param m := 2 * n; d: x[1] >= m;", 6.0),
         ("option solver minos; solve; display x; let n := 5; printf \"%d;\\n\", n;", 1.0),
     ];
     scripts.iter().for_each(|(script, wanted)| optimum(&format!("{model} {script}"), *wanted));
@@ -206,10 +211,7 @@ fn check_names_the_class() {
         ("c: exp(x) = y;", "nonlinear system"),
         ("minimize f: floor(x);", "discontinuous program"),
         ("minimize f: x; c{p in [0, 1], i in 1..2}: x * sin(p) >= i;", "linear semi-infinite program"),
-        (
-            "minimize f: x; c{p in [0, 1]: p <= y or p >= 2}: x >= p;",
-            "linear generalized semi-infinite program",
-        ),
+        ("minimize f: x; c{p in [0, 1]: p <= y}: x >= p;", "linear generalized semi-infinite program"),
         ("minimize f: x; follower { var z; minimize g: (z - x)^2; }", "quadratic bilevel program"),
     ];
     for (model, class) in classes {

@@ -46,6 +46,10 @@ fn slips_of_syntax() {
         ("minimize f: ln(x);", &["unknown function `ln`", "`log`"]),
         ("minimize f: Sqrt(x);", &["did you mean `sqrt`"]),
         ("minimize f: flow(1);", &["square brackets"]),
+        ("minimize f: sin x;", &["write `sin(x)`"]),
+        ("min f: x;", &["write `minimize`"]),
+        ("minimize f: sum{i = 1..3} flow[i];", &["takes `in`, not `=`"]),
+        ("var y in (0,1);", &["open interval", "`[0, 1]`"]),
         ("minimize f: x²;", &["`x^2`"]),
         ("minimize f: (x + 1;", &["expected `)`"]),
         ("minimize x + 1;", &["a name and a colon"]),
@@ -131,6 +135,7 @@ fn a_file_in_another_language_is_recognized() {
     refused("\\ a comment\nMinimize\n obj: 2 x + 3 y\nSubject To\n c1: x + y >= 1\nEnd\n", &["an LP file"]);
     refused("max: 3 x + 2 y;\nc1: x + y <= 4;\n", &["an LP file"]);
     refused("NAME demo\nROWS\n N cost\nCOLUMNS\n x cost 1\nENDATA\n", &["an MPS file"]);
+    refused(&"PK\u{3}\u{4}\0\u{8}".repeat(9), &["not a text file"]);
     refused("import pyomo.environ as pyo\nm = pyo.ConcreteModel()\n", &["Pyomo"]);
 }
 

@@ -6,9 +6,10 @@ use super::value::{Member, Tuple, Value};
 use super::{Builder, Dummy};
 use crate::arith::{Binary, Real, Unary};
 use crate::model::{Limits, Variable};
+use crate::parse::condition::Comparison;
 use crate::parse::fault::{Fault, Result, excerpt};
 use crate::parse::limits::Budget;
-use crate::parse::syntax::{Expr, Indexing, Item, Operator};
+use crate::parse::syntax::{Expr, Indexing, Item, Kind, Operator};
 use std::rc::Rc;
 
 /// Called with the subscripts of each member, while its dummies are in scope.
@@ -33,7 +34,7 @@ impl<'a> Builder<'a> {
         continuous: bool,
         visit: Visit<'_, 'a>,
     ) -> Result<'a, ()> {
-        if indexing.items.is_empty() && !indexing.text.is_empty() {
+        if indexing.items.is_empty() && indexing.condition.is_none() && !indexing.text.is_empty() {
             return Ok(());
         }
         self.walk(indexing, 0, continuous, &mut Vec::new(), visit)
@@ -42,6 +43,12 @@ impl<'a> Builder<'a> {
     /// What the item at `from` runs over, and the position of the next item. `{1, 4, 9}` is one item.
     fn domain(&mut self, indexing: &'a Indexing<'a>, from: usize) -> Result<'a, (Value<'a>, usize)> {
         let item = &indexing.items[from];
+        if let Kind::Chain(index, links) = &item.set.kind
+            && let (Some(name), [(Operator::Compare(Comparison::Equal), _)]) = (index.as_name(), &links[..])
+        {
+            let fix = format!("write `{} in 1..n`", excerpt(name));
+            return Err(Fault::new(item.set.text, "an index takes `in`, not `=`").help(fix));
+        }
         match self.evaluate(&item.set)? {
             value @ (Value::Set(_) | Value::Interval(_)) => Ok((value, from + 1)),
             _ if from == 0 && indexing.items.iter().all(|item| item.pattern.is_empty()) => {

@@ -30,6 +30,10 @@ pub fn strict_inequality(at: &str, comparison: Comparison) -> Fault<'_> {
     }
 }
 
+fn open_interval(at: &str) -> Fault<'_> {
+    Fault::unsupported(at, "an open interval").help("a range includes its ends: write `[0, 1]`")
+}
+
 /// The ends of a set of consecutive whole numbers.
 fn whole_span(set: &Set<'_>) -> Option<Limits> {
     let whole = |position| {
@@ -176,6 +180,7 @@ impl<'a> Builder<'a> {
                             .help("pick the value with binary variables; a continuous range is written `[0, 1]`")
                     })?
                     }
+                    Value::Tuple(_) => return Err(open_interval(set.text)),
                     other => return Err(other.instead_of("an interval such as `[0, 1]`", set.text)),
                 }
             }

@@ -14,6 +14,8 @@ mod set;
 mod shape;
 mod value;
 
+pub use call::is_function;
+
 use super::fault::{Fault, Files, Result, excerpt};
 use super::limits::{Budget, MAX_DEPTH, MAX_FAULTS};
 use super::nesting::Nesting;

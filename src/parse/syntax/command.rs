@@ -65,6 +65,11 @@ fn is_unsupported(word: &str) -> bool {
     )
 }
 
+/// Commands in which a colon may follow the indexing, so that they look like constraints.
+pub fn takes_colon(word: &str) -> bool {
+    matches!(word, "printf" | "print" | "display" | "let" | "for")
+}
+
 pub fn starts(word: &str) -> bool {
     verb(word).is_some()
         || only_reports(word)
@@ -82,7 +87,8 @@ pub fn command<'a>(file: &mut File<'a>, input: &'a str, depth: usize) -> Parsed<
         (_, Some(verb)) => {
             let value = opt(preceded(symbol(":="), expression(Level::Union)));
             let (rest, (indexing, name, subscripts, value)) =
-                (optional_indexing, name, |input| subscripts(input, 0), value).parse(after)?;
+                (terminated(optional_indexing, opt(symbol(":"))), name, |input| subscripts(input, 0), value)
+                    .parse(after)?;
             if verb == Verb::Let && value.is_none() {
                 return expected(rest, ":=");
             }
@@ -100,7 +106,7 @@ pub fn command<'a>(file: &mut File<'a>, input: &'a str, depth: usize) -> Parsed<
             Ok((next(rest).0, block))
         }
         ("for", _) => {
-            let (rest, over) = indexing(after, 0)?;
+            let (rest, over) = terminated(|input| indexing(input, 0), opt(symbol(":"))).parse(after)?;
             let (rest, body) = command(file, rest, depth + 1)?;
             Ok((rest, Vec::from_iter((!body.is_empty()).then(|| Command::For(Box::new(over), body)))))
         }

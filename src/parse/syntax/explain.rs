@@ -2,6 +2,7 @@
 
 use super::statement::KEYWORDS;
 use super::token::{self, Class, Miss, Token, next};
+use crate::parse::build::is_function;
 use crate::parse::fault::{Fault, excerpt};
 
 /// Whether the next token plainly starts another statement.
@@ -41,6 +42,8 @@ pub fn explain<'a>(before: &'a str, miss: Miss<'a>) -> Fault<'a> {
     }
     let fault = Fault::new(found.text, format!("expected {wanted}, found `{}`", excerpt(found.text)));
     match (what, found.spelling) {
+        ("a statement", "min" | "max") => fault.help(format!("write `{}imize`", found.text)),
+        ("a statement", "st" | "constraint" | "con") => fault.help("write `subject to`"),
         ("a statement", _) => fault
             .help("a statement starts with `var`, `param`, `set`, `minimize`, `maximize`, or `subject to NAME:`")
             .suggest(found.text, KEYWORDS),
@@ -137,6 +140,9 @@ fn slip<'a>(
         Some(Fault::new(found.text, "`//` does not start a comment").help("write `#`"))
     } else if found.spelling == "." && touch(previous, found) && next(after).1.class == Class::Word {
         Some(Fault::unsupported(found.text, &format!("the suffix `.{}`", excerpt(next(after).1.text))))
+    } else if starts_operand && is_function(previous.text) {
+        let fix = format!("write `{}({})`", previous.text, excerpt(found.text));
+        Some(Fault::new(found.text, "a function's argument needs brackets").help(fix))
     } else if ends_operand && starts_operand && !is_attribute && what != ":" && what != "then" {
         let (left, right) = (excerpt(previous.text), excerpt(found.text));
         let fault = Fault::new(found.text, format!("missing operator between `{left}` and `{right}`"));
@@ -148,6 +154,12 @@ fn slip<'a>(
 
 /// The one fault to report, if a file that does not parse is in another language.
 pub fn other_language(text: &str) -> Option<Fault<'_>> {
+    if text.bytes().take(4096).filter(|&byte| byte < b'\t').count() > 8 {
+        return Some(
+            Fault::new(&text[..0], "this is not a text file")
+                .help("Boxwood reads AMPL .mod and .nl files; unpack one that is compressed"),
+        );
+    }
     let lines = || text.lines().take(100_000).map(str::trim).filter(|line| !line.starts_with('#'));
     let line_where =
         |test: &dyn Fn(&str) -> bool| lines().find(|line| line.len() < 500 && test(&line.to_lowercase()));

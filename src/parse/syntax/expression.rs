@@ -220,6 +220,18 @@ fn item(expr: Expr<'_>) -> Item<'_> {
 
 pub fn indexing(input: &str, depth: usize) -> Parsed<'_, Indexing<'_>> {
     let part = nested(Level::Or, depth);
+    // `{if C}` has one member, with no subscripts, if the condition holds. `{if C then ...}` is a set.
+    let is_guard =
+        || !token::all(input).take_while(|token| token.text != "}").any(|token| token.text == "then");
+    if let Some((after, _)) =
+        (symbol("{"), symbol("if")).parse(input).ok().filter(|_| depth == 0 && is_guard())
+    {
+        let (rest, condition) = terminated(part, cut(symbol("}"))).parse(after)?;
+        return Ok((
+            rest,
+            Indexing { items: Vec::new(), condition: Some(condition), text: consumed(input, rest) },
+        ));
+    }
     let inside = (separated_list1(symbol(","), part.map(item)), opt(preceded(symbol(":"), part)));
     let (rest, (items, condition)) = match (symbol("{"), symbol("}")).parse(input) {
         Ok((rest, _)) => (rest, (Vec::new(), None)),

@@ -12,11 +12,14 @@ use nom::combinator::{cut, opt};
 use nom::multi::many0;
 use nom::sequence::preceded;
 use nom::{Offset, Parser};
+use rustc_hash::FxHashSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
     Model,
     Data,
+    /// After a command in a data section, where AMPL expects declarations again but files also go on with data.
+    Script,
 }
 
 #[derive(Debug, Default)]
@@ -29,6 +32,7 @@ pub struct File<'a> {
     pub skipped: Vec<&'a str>,
     /// The first thing after `solve` that would have changed the problem.
     pub after_solve: Option<&'a str>,
+    declared: FxHashSet<&'a str>,
 }
 
 pub const KEYWORDS: [&str; 12] = [
@@ -109,6 +113,12 @@ impl<'a> File<'a> {
         }
     }
 
+    /// Whether a `set`, `param` or `var` statement that goes on with `name` and `rest` gives data.
+    fn is_data(&self, mode: Mode, name: &str, rest: &str) -> bool {
+        let is_known = || self.declared.contains(name) || matches!(name, ":" | "default");
+        next(rest).1.spelling != "{" && (mode == Mode::Data || (mode == Mode::Script && is_known()))
+    }
+
     fn statement(&mut self, input: &'a str, mode: &mut Mode) -> Parsed<'a, ()> {
         let (after, first) = next(input);
         let second = next(after);
@@ -120,7 +130,7 @@ impl<'a> File<'a> {
                 return Ok((after, ()));
             }
             ("solve", ";" | "") => return Ok((self.skip_script(input), ())),
-            ("set" | "param" | "var", _) if *mode == Mode::Data && next(second.0).1.spelling != "{" => {
+            ("set" | "param" | "var", _) if self.is_data(*mode, second.1.text, second.0) => {
                 let (rest, text) = until_semicolon(input);
                 (self.end(&input[text.len()..]).map_or(rest, |done| done.0), Statement::Data(text))
             }
@@ -139,8 +149,14 @@ impl<'a> File<'a> {
                 let (rest, check) = parts.map(Box::new).parse(after)?;
                 (self.end(rest)?.0, Statement::Check(check))
             }
-            (word, _) if command::starts(word) && !names_constraint(after) => {
+            (word, _)
+                if (command::takes_colon(word) && second.1.spelling != ":")
+                    || (command::starts(word) && !names_constraint(after)) =>
+            {
                 let (rest, commands) = command(self, input, 0)?;
+                if *mode == Mode::Data && !self.declared.is_empty() {
+                    *mode = Mode::Script;
+                }
                 self.statements.extend(commands.into_iter().map(Statement::Command));
                 return Ok((rest, ()));
             }
@@ -212,6 +228,7 @@ impl<'a> File<'a> {
             return Ok((start, None));
         }
         let (rest, (name, _alias, indexing)) = (name, opt(token::string), optional_indexing).parse(start)?;
+        self.declared.insert(name);
         let attributes = |is_var| many0(preceded(opt(symbol(",")), move |input| attribute(input, is_var)));
         let formula = || preceded(symbol(":"), expression(Level::Or));
         let (rest, body) = match keyword.spelling {
