@@ -20,6 +20,10 @@ impl Example {
         self.text.lines().next().unwrap_or_default().trim_start_matches('#').trim()
     }
 
+    pub fn folder(&self) -> Option<&'static str> {
+        self.name.split_once('/').map(|parts| parts.0)
+    }
+
     /// The problem, with the files of `problems/` that it names in quotes.
     pub fn source(&self) -> Source {
         let mut source = Source::from_text(&format!("{}.mod", self.name), self.text);
@@ -37,6 +41,9 @@ pub fn all() -> Vec<Example> {
     examples
 }
 
+/// The folder may be left out of the name.
 pub fn find(name: &str) -> Option<Example> {
-    all().into_iter().find(|example| example.name == name.strip_suffix(".mod").unwrap_or(name))
+    let (name, all) = (name.strip_suffix(".mod").unwrap_or(name), all());
+    let in_folder = || all.iter().find(|example| example.name.split_once('/').is_some_and(|parts| parts.1 == name));
+    all.iter().find(|example| example.name == name).or_else(in_folder).copied()
 }

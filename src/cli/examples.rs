@@ -4,12 +4,13 @@ use super::{Outcome, output, report};
 use crate::examples;
 use crate::parse::{Diagnostic, Error};
 use crate::text;
+use std::collections::BTreeSet;
 use std::process::ExitCode;
 
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct Args {
-    /// Print this example's file
+    /// Print this example's file, or list this folder of examples
     name: Option<String>,
 }
 
@@ -22,14 +23,28 @@ pub fn with_suggestion(fault: &str, name: &str) -> Error {
     Diagnostic::new(fault).help(help).into()
 }
 
+/// The examples in a folder, or else those in none and a row for each folder.
+fn listing(folder: Option<&str>) -> Vec<(String, String)> {
+    let all = examples::all();
+    let within = |folder| all.iter().filter(move |example| example.folder() == folder);
+    let mut rows: Vec<_> = within(folder).map(|example| (example.name.into(), example.summary().into())).collect();
+    let folders: BTreeSet<&str> = all.iter().filter_map(|example| example.folder()).collect();
+    for name in folders.into_iter().filter(|_| folder.is_none()) {
+        let problems = text::count(within(Some(name)).count(), "problem");
+        rows.push((format!("{name}/"), format!("{problems}, which `boxwood examples {name}` lists")));
+    }
+    rows
+}
+
 pub fn run(args: &Args) -> Outcome {
-    if let Some(name) = &args.name {
-        let unknown = || with_suggestion(&format!("there is no example `{name}`"), name);
-        output::print(examples::find(name).ok_or_else(unknown)?.text.trim_end())?;
-    } else {
-        let rows: Vec<_> =
-            examples::all().iter().map(|example| (example.name, example.summary().into())).collect();
-        output::print(&report::table(&rows))?;
+    let name = args.name.as_deref().map(|name| name.trim_end_matches('/'));
+    match (name.and_then(examples::find), listing(name)) {
+        (Some(example), _) => output::print(example.text.trim_end())?,
+        (None, rows) if !rows.is_empty() => output::print(&report::table(&rows))?,
+        (None, _) => {
+            let name = name.unwrap_or_default();
+            return Err(with_suggestion(&format!("there is no example `{name}`"), name));
+        }
     }
     Ok(ExitCode::SUCCESS)
 }

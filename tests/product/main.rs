@@ -1,11 +1,13 @@
 //! Tests of the built program, as a user runs it. They share one binary, since each costs a link.
 
 mod ampl;
+mod bound;
 mod commands;
 mod files;
 mod known;
 mod language;
 mod library;
 mod limits;
+mod listing;
 mod messages;
 mod support;

@@ -1,0 +1,6 @@
+# A wavy function, on [2.4, 2.6]
+#
+# The example of Section 2.2 in Mentzer, "LP-Form Inclusion Functions for Global Optimization", on [2.4, 2.6].
+
+var x in [2.4, 2.6];
+minimize f: 2 * x^2 - 4 * x^1.5 + 5 * sin(7 * x);
