@@ -44,6 +44,7 @@ pub fn all() -> Vec<Example> {
 /// The folder may be left out of the name.
 pub fn find(name: &str) -> Option<Example> {
     let (name, all) = (name.strip_suffix(".mod").unwrap_or(name), all());
-    let in_folder = || all.iter().find(|example| example.name.split_once('/').is_some_and(|parts| parts.1 == name));
+    let in_folder =
+        || all.iter().find(|example| example.name.split_once('/').is_some_and(|parts| parts.1 == name));
     all.iter().find(|example| example.name == name).or_else(in_folder).copied()
 }

@@ -27,7 +27,8 @@ pub fn with_suggestion(fault: &str, name: &str) -> Error {
 fn listing(folder: Option<&str>) -> Vec<(String, String)> {
     let all = examples::all();
     let within = |folder| all.iter().filter(move |example| example.folder() == folder);
-    let mut rows: Vec<_> = within(folder).map(|example| (example.name.into(), example.summary().into())).collect();
+    let mut rows: Vec<_> =
+        within(folder).map(|example| (example.name.into(), example.summary().into())).collect();
     let folders: BTreeSet<&str> = all.iter().filter_map(|example| example.folder()).collect();
     for name in folders.into_iter().filter(|_| folder.is_none()) {
         let problems = text::count(within(Some(name)).count(), "problem");

@@ -4,9 +4,9 @@ use super::keys::Action;
 use super::tabs::Context;
 use super::theme::Role;
 use super::widgets::{fit, meter, pad, range_bar, wrap};
-use super::words;
+use super::{analysis, words};
 use crate::arith::Interval;
-use crate::event::{Incumbent, Narrowing, NodeRecord, Proof, RowState};
+use crate::event::{Face, Incumbent, Narrowing, NodeRecord, Proof, RowState};
 use crate::session::{ROOT, Search, Slot, narrow};
 use crate::text;
 use ratatui::text::Line;
@@ -249,33 +249,45 @@ pub fn proof<'a>(cx: &Context, best: &Incumbent, width: usize) -> Vec<Line<'a>> 
     };
     let mut lines = paragraph(cx, role, &sentence, width);
     if let Proof::Miranda { region, faces } = &best.proof {
-        let sign = |range: Interval| {
-            format!(
-                "{} {}",
-                if range.lo >= 0.0 {
-                    '+'
-                } else if range.hi <= 0.0 {
-                    '-'
-                } else {
-                    '?'
-                },
-                words::range(range, 2)
-            )
+        lines.extend(face_lines(cx, region, faces));
+    }
+    lines
+}
+
+/// Each equation's sign on its two faces of `region`.
+pub fn face_lines<'a>(cx: &Context, region: &[Interval], faces: &[Face]) -> Vec<Line<'a>> {
+    let mut lines = Vec::new();
+    let sign = |range: Interval| {
+        format!(
+            "{} {}",
+            if range.lo >= 0.0 {
+                '+'
+            } else if range.hi <= 0.0 {
+                '-'
+            } else {
+                '?'
+            },
+            words::range(range, 2)
+        )
+    };
+    for face in faces.iter().take(MOST_ROWS) {
+        let name = if face.constraint == Face::CONDITION {
+            "a jump's condition"
+        } else {
+            cx.search.constraint(face.constraint)
         };
-        for face in faces.iter().take(MOST_ROWS) {
-            let (name, variable) = (cx.search.constraint(face.constraint), cx.search.variable(face.variable));
-            let range =
-                region.get(face.variable as usize).map(|&range| words::range(range, 13)).unwrap_or_default();
-            lines.push(format!("  {name}, across {variable} in {range}").into());
-            lines.push(
-                cx.theme
-                    .span(
-                        Role::Faint,
-                        format!("    low face {}   high face {}", sign(face.lower), sign(face.upper)),
-                    )
-                    .into(),
-            );
-        }
+        let variable = cx.search.variable(face.variable);
+        let range =
+            region.get(face.variable as usize).map(|&range| words::range(range, 13)).unwrap_or_default();
+        lines.push(format!("  {name}, across {variable} in {range}").into());
+        lines.push(
+            cx.theme
+                .span(
+                    Role::Faint,
+                    format!("    low face {}   high face {}", sign(face.lower), sign(face.upper)),
+                )
+                .into(),
+        );
     }
     lines
 }
@@ -331,5 +343,6 @@ pub fn full<'a>(cx: &Context, slot: Slot, phases_done: Option<usize>, width: usi
         lines.extend(heading(cx, format!("Incumbent found here: {}", text::short(best.objective, 10))));
         lines.extend(proof(cx, best, width));
     }
+    lines.extend(analysis::sections(cx, shown_box(search, slot, phases_done), width));
     lines
 }

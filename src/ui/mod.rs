@@ -1,5 +1,6 @@
 //! The terminal screen. It reads only the session: a key changes state, and drawing changes nothing.
 
+mod analysis;
 mod app;
 mod commands;
 mod draw;

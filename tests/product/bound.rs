@@ -23,7 +23,9 @@ fn a_maximized_objective_keeps_its_sign() {
 #[test]
 fn an_objective_that_is_missing_or_undefined_is_named_as_such() {
     boxwood(&["bound", "himmelbc"]).assert_refused(&["no objective"]);
-    assert!(boxwood_fed("var x in [1, 2]; minimize f: sqrt(-x);", &["bound", "-"]).out.contains("at no point"));
+    assert!(
+        boxwood_fed("var x in [1, 2]; minimize f: sqrt(-x);", &["bound", "-"]).out.contains("at no point")
+    );
 }
 
 #[test]

@@ -33,9 +33,10 @@ fn each_system_lists_exactly_its_known_roots() {
     let table = std::fs::read_to_string(folder.join("expected.tsv")).unwrap();
     let rows = table.lines().map(|line| line.split('\t').collect::<Vec<_>>());
     let systems: Vec<_> = rows.filter(|row| row[2] == "feasible" && row[4].is_empty()).collect();
-    assert_eq!(systems.len(), 22);
+    assert_eq!(systems.len(), 23);
     for row in systems {
-        let result = boxwood(&[&["solve", folder.join(row[0]).to_str().unwrap()], &FLAGS[..]].concat()).json();
+        let result =
+            boxwood(&[&["solve", folder.join(row[0]).to_str().unwrap()], &FLAGS[..]].concat()).json();
         let ([listed, proved, unique], roots) = (counts(&result), row[5].split('|').count());
         assert!(result["status"] == "feasible" && listed == roots && proved == roots, "{}: {result}", row[0]);
         assert!(unique == roots || !row[6].contains("singular=0"), "{}: {result}", row[0]);
@@ -45,10 +46,12 @@ fn each_system_lists_exactly_its_known_roots() {
 
 #[test]
 fn every_global_optimum_is_listed_and_no_local_one() {
-    let shubert = "var x{1..2} in [-10, 10]; minimize f: prod{j in 1..2} sum{i in 1..5} i * cos((i + 1) * x[j] + i);";
+    let shubert =
+        "var x{1..2} in [-10, 10]; minimize f: prod{j in 1..2} sum{i in 1..5} i * cos((i + 1) * x[j] + i);";
     assert_eq!(counts(&list(shubert)), [18; 3]);
     assert_eq!(counts(&list("var x{1..4} in [-1, 1]; maximize f: sum{i in 1..4} x[i]^2;")), [16; 3]);
-    let two_of_three = "var k{1..3} binary; maximize f: sum{i in 1..3} k[i]; s.t. c: sum{i in 1..3} k[i] <= 2;";
+    let two_of_three =
+        "var k{1..3} binary; maximize f: sum{i in 1..3} k[i]; s.t. c: sum{i in 1..3} k[i] <= 2;";
     assert_eq!(counts(&list(two_of_three)), [3; 3]);
     let eps_steep = boxwood(&[&["solve", "eps_steep"], &FLAGS[..]].concat()).json();
     assert_eq!(counts(&eps_steep), [2; 3]);
@@ -76,7 +79,8 @@ fn a_curve_of_solutions_is_one_box_that_is_not_unique() {
 
 #[test]
 fn a_list_that_is_cut_short_is_not_called_an_answer() {
-    let run = boxwood_fed("var x; s.t. c: sin(x) = 0;", &["solve", "-", "--all", "--json", "--node-limit", "200"]);
+    let run =
+        boxwood_fed("var x; s.t. c: sin(x) = 0;", &["solve", "-", "--all", "--json", "--node-limit", "200"]);
     assert_eq!((run.code, &run.json()["status"]), (Some(1), &"limit".into()));
     assert_eq!(counts(&list("var x in [-1, 1]; s.t. c: x^2 = -1;")), [0; 3]);
 }
