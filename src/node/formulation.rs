@@ -87,6 +87,7 @@ impl<'a> Formulation<'a> {
         presolve::remove_dependent(&graph, &mut essential);
         let stated = System::new(&graph, n, essential, objective);
 
+        rows.extend(presolve::jump_facts(&mut graph, &bounds, &rows, objective));
         let mut under_objective = objective;
         presolve::strengthen(&mut graph, &mut ranges, &mut rows, &mut under_objective, switches);
         let bounding = System::new(&graph, n, rows, under_objective);

@@ -1,5 +1,6 @@
 //! Reformulations, made once before the search.
 
+mod conditions;
 mod dependent;
 mod logs;
 mod monomials;
@@ -8,6 +9,7 @@ mod products;
 mod quadratic;
 mod ranges;
 
+pub use conditions::jump_facts;
 pub use dependent::remove_dependent;
 pub use logs::open_logarithms;
 pub use normal::{merge, normalize};
