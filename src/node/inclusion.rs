@@ -58,3 +58,36 @@ impl Inclusion {
         if bound.lower == f64::INFINITY { Err(Cause::of(Technique::Inclusion)) } else { Ok(bound.lower) }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::event::{Bounding, Options, Status};
+    use crate::model::Sense;
+    use crate::model::random::{self, Family};
+    use crate::search::{Link, solve};
+    use fastrand::Rng;
+
+    #[test]
+    fn no_sampled_point_beats_the_bound_of_a_search_by_one_form() {
+        use Bounding::{Bundle, Lpform, Mccormick, Taylor1, Taylor2};
+        for seed in random::seeds(1000) {
+            let rng = &mut Rng::with_seed(seed);
+            let bounding = [Taylor1, Taylor2, Lpform, Mccormick, Bundle][seed as usize % 5];
+            let (model, points) = random::model(rng, Family::All, 200);
+            let without = Vec::from_iter(rng.bool().then(|| "local".into()));
+            let options =
+                Options { bounding, without, node_limit: Some(40), threads: Some(1), ..Options::default() };
+            let report = solve(&model, &options, Link::default());
+            let bound = if model.sense() == Some(Sense::Max) {
+                report.upper.map(|upper| -upper)
+            } else {
+                report.lower
+            };
+            for (point, value) in random::feasible_values(&model, &points) {
+                let holds =
+                    report.status != Status::Infeasible && bound.is_none_or(|bound| bound <= value.hi);
+                assert!(holds, "seed {seed}: {value:?} at {point:?}, {report:?}");
+            }
+        }
+    }
+}

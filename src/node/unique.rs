@@ -183,3 +183,65 @@ fn multipliers(normals: &Matrix, gradient: &[Interval]) -> Option<Vec<Interval>>
     let spread = Interval::new(-largest, largest) * norm / (Interval::ONE - Interval::point(norm));
     Some(guess.iter().zip(steps).map(|(&guess, step)| Interval::point(guess) + step + spread).collect())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::arith::Unary;
+    use crate::event::Options;
+    use crate::model::random::{self, Family};
+    use crate::model::{Constraint, Limits, Model, Span, Variable};
+    use crate::parse::{self, Source};
+    use fastrand::Rng;
+
+    /// The equations hold at a point, and are even in the first variable, so they hold at its mirror image.
+    #[test]
+    fn a_box_with_two_solutions_is_never_said_to_hold_one() {
+        let mut alone = 0;
+        for seed in random::seeds(2000) {
+            let (rng, mut model, mut source) =
+                (&mut Rng::with_seed(seed), Model::default(), Default::default());
+            let point = [0.1 + rng.f64(), random::number(rng)];
+            let [x, y] = point.map(|_| model.add_variable(Variable::default()));
+            let arguments = [model.graph.unary(Unary::PowInt(2), x), y];
+            for _ in 0..2 {
+                let shape = random::expression(rng, &mut source, 2, 3, Family::All);
+                let body = model.graph.import(&source, &[shape], |_, j| arguments[j])[0];
+                let copy = model.graph.clone();
+                let value = model.graph.import(&copy, &[body], |graph, j| graph.number(point[j]))[0];
+                let limits =
+                    model.graph.as_constant(value).cloned().map(Limits::equal_to).unwrap_or_default();
+                model.constraints.push(Constraint {
+                    name: String::new(),
+                    body,
+                    limits,
+                    span: Span::default(),
+                });
+            }
+            let form = Formulation::new(&model, &Options::default());
+            let mut region = point.map(|x| Interval::new(x - 1e-6, x + 1e-6));
+            alone += u32::from(at_most_one_solution(&form, &region));
+            region[0] = region[0].hull(-region[0]);
+            assert!(!at_most_one_solution(&form, &region), "seed {seed}");
+        }
+        assert!(alone > 200, "only {alone}");
+    }
+
+    #[test]
+    fn an_optimum_is_alone_only_where_its_conditions_are_regular() {
+        let is_alone = |rest: &str, region: [(f64, f64); 2]| {
+            let text = format!("var x in [-2, 2]; var y in [-2, 2]; {rest}");
+            let problem = parse::parse(Source::from_text("test.mod", &text)).unwrap();
+            at_most_one_optimum(
+                &Formulation::new(&problem.model, &Options::default()),
+                &region.map(Interval::from),
+            )
+        };
+        let wells = "minimize f: (x^2 - 1)^2 + y^2;";
+        assert!(is_alone(wells, [(0.95, 1.05), (-1.0, 1.0)]) && !is_alone(wells, [(-1.0, 1.0), (0.0, 0.0)]));
+        let top = [(-0.01, 0.01), (0.99, 1.01)];
+        assert!(is_alone("maximize f: y; s.t. c: x^2 + y^2 <= 1;", top));
+        assert!(!is_alone("maximize f: y + x^2; s.t. c: x^2 + y <= 1;", top));
+        assert!(!is_alone("minimize f: (y - 1)^2 - x^2; s.t. c: x^2 <= 1e-6;", top));
+    }
+}

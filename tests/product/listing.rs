@@ -84,3 +84,16 @@ fn a_list_that_is_cut_short_is_not_called_an_answer() {
     assert_eq!((run.code, &run.json()["status"]), (Some(1), &"limit".into()));
     assert_eq!(counts(&list("var x in [-1, 1]; s.t. c: x^2 = -1;")), [0; 3]);
 }
+
+#[test]
+fn a_resumed_search_completes_the_list() {
+    let folder = tempfile::tempdir().unwrap();
+    let [model, session] =
+        ["sine.mod", "part.ron"].map(|name| folder.path().join(name).to_str().unwrap().to_owned());
+    std::fs::write(&model, "var x in [0, 100]; s.t. c: sin(x) = 0.5;").unwrap();
+    let first =
+        boxwood(&[&["solve", &model, "--record", &session, "--node-limit", "30"], &FLAGS[..]].concat())
+            .json();
+    assert!((1..32).contains(&counts(&first)[0]), "{first}");
+    assert_eq!(counts(&boxwood(&["resume", &session, "--json", "--node-limit", "10000"]).json()), [32; 3]);
+}
