@@ -59,6 +59,8 @@ fn source(path: &Path) -> Result<Source, Error> {
     }
 }
 
+const ECP: &str = "Cutting planes (--method ecp)";
+
 /// How to solve. A flag that is not given leaves its option as it is.
 #[derive(clap::Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Search")]
@@ -99,6 +101,18 @@ pub struct Flags {
     /// Switch these techniques off, for comparison
     #[arg(long, value_name = "NAME,...", value_delimiter = ',', value_parser = techniques())]
     without: Vec<String>,
+    /// By how much a point may break a constraint [default: 1e-7]
+    #[arg(long, value_name = "E", value_parser = above(0.0), allow_negative_numbers = true, help_heading = ECP)]
+    ecp_feasibility: Option<f64>,
+    /// A cut counts as valid once it passes this close to the point where it was made [default: 1e-3]
+    #[arg(long, value_name = "E", value_parser = above(0.0), allow_negative_numbers = true, help_heading = ECP)]
+    ecp_distance: Option<f64>,
+    /// The factor by which a cut's alpha rises until then [default: 1.3]
+    #[arg(long, value_name = "B", value_parser = above(1.0), allow_negative_numbers = true, help_heading = ECP)]
+    ecp_beta: Option<f64>,
+    /// Cut the objective at each subproblem's solution, with no line search
+    #[arg(long, help_heading = ECP)]
+    ecp_no_line_search: bool,
     /// Run this bound at each node as well as those of `auto`, for comparison
     #[arg(long, value_name = "BOUNDING", conflicts_with = "bounding", hide_possible_values = true)]
     with: Option<Bounding>,
@@ -126,6 +140,10 @@ impl Flags {
             threads: self.threads.map(usize::from).or(base.threads),
             assume_bounds: self.assume_bounds.or(base.assume_bounds),
             method: self.method.unwrap_or(base.method),
+            ecp_feasibility: self.ecp_feasibility.or(base.ecp_feasibility),
+            ecp_distance: self.ecp_distance.or(base.ecp_distance),
+            ecp_beta: self.ecp_beta.or(base.ecp_beta),
+            ecp_no_line_search: self.ecp_no_line_search || base.ecp_no_line_search,
             bounding: self.bounding.unwrap_or(base.bounding),
             select: self.select.unwrap_or(base.select),
             with: self.with.or(base.with),
@@ -146,6 +164,14 @@ fn not_negative(text: &str) -> Result<f64, &'static str> {
         Ok(value) if value.is_finite() && value >= 0.0 => Ok(value),
         _ if text.contains(',') => Err("write a decimal point, not a comma"),
         _ => Err("expected a number that is not negative"),
+    }
+}
+
+fn above(least: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| match not_negative(text) {
+        Ok(value) if value > least => Ok(value),
+        Err(fault) if text.contains(',') => Err(fault.into()),
+        _ => Err(format!("expected a number above {least}")),
     }
 }
 

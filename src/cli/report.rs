@@ -3,7 +3,7 @@
 use super::{Outcome, json, kinetics, output};
 use crate::event::{Report, Solution, Status, Worst};
 use crate::model::Model;
-use crate::parse::Problem;
+use crate::parse::{Error, Problem};
 use crate::text::{self, Round, count, safe_text};
 use std::process::ExitCode;
 use unicode_width::UnicodeWidthStr;
@@ -15,6 +15,9 @@ const MAX_SHOWN: usize = 50;
 
 /// Prints the result, and gives the exit status that goes with it.
 pub fn print(problem: &Problem, report: &Report, json: bool) -> Outcome {
+    if report.status == Status::Refused {
+        return Err(Error::plain(report.reason.as_deref().unwrap_or_default()));
+    }
     output::print(&match &report.kinetics {
         _ if !json => in_full(problem, report),
         Some(validity) => kinetics::json(report, validity).to_string(),
@@ -56,7 +59,9 @@ pub fn headline(report: &Report) -> String {
         Status::Infeasible => "it is proved that no point meets the constraints",
         Status::Feasible => "a solution is proved to exist beside this point",
         Status::Unbounded => "it is proved that the objective improves without end",
+        Status::Unproved if report.point.is_none() => "no feasible point was found, but none is ruled out with proof",
         Status::Unproved => "the gap is closed, but not with proof",
+        Status::Refused => "the method cannot take this problem",
         Status::Limit => "stopped early; the bounds still hold",
         Status::Valid => "the reduced mechanism is proved to keep its tolerance throughout the box",
         Status::Invalid => "the reduced mechanism breaks its tolerance at the nominal state",
@@ -86,6 +91,7 @@ pub fn facts(model: &Model, report: &Report) -> Vec<(&'static str, String)> {
         };
         add("lower", side(report.lower, Round::Down));
         add("upper", side(report.upper, Round::Up));
+        add("estimate", report.estimate.map(|value| text::short(value, DIGITS)));
         add("gap", gap.map(|gap| text::short(gap, 2)));
     }
     let violation = report.violation.filter(|&by| by > 0.0 && !report.status.is_proved());

@@ -12,6 +12,7 @@ pub mod kinetics;
 mod nested;
 mod node;
 mod options;
+mod planes;
 mod report;
 mod sub;
 
@@ -23,6 +24,7 @@ pub use node::{
     Technique,
 };
 pub use options::{Bounding, Exclusion, Method, Options, Restriction, Select};
+pub use planes::{Iteration, Plane, Visit};
 pub use report::{Face, Proof, Report, Solution, Status};
 pub use sub::{Names, Subproblem, Subproblems};
 
@@ -68,6 +70,8 @@ pub enum Event {
     Nested(Box<Round>),
     /// A step in the growth of a reduced mechanism's box.
     Kinetics(Box<kinetics::Growth>),
+    /// An iteration of the cutting-plane method has ended.
+    Planes(Box<Iteration>),
     /// Only in sessions: a closed subtree, summed up to save memory.
     Folded(Box<Folded>),
     /// Only in sessions.

@@ -21,6 +21,14 @@ pub struct Options {
     /// Gives unbounded variables the range from minus this to this.
     pub assume_bounds: Option<f64>,
     pub method: Method,
+    /// For [`Method::Ecp`]: by how much a point may break a constraint. `None` is 1e-7.
+    pub ecp_feasibility: Option<f64>,
+    /// For [`Method::Ecp`]: a cut counts as valid once it passes this close to its point. `None` is 1e-3.
+    pub ecp_distance: Option<f64>,
+    /// For [`Method::Ecp`]: the factor, above 1, by which a cut's α rises. `None` is 1.3.
+    pub ecp_beta: Option<f64>,
+    /// For [`Method::Ecp`]: cuts the objective at each subproblem's solution, with no line search.
+    pub ecp_no_line_search: bool,
     pub bounding: Bounding,
     pub select: Select,
     /// Lists every global optimum, or every solution of a system.
@@ -80,6 +88,8 @@ pub enum Method {
     Auto,
     /// Spatial branch and bound
     Branch,
+    /// Cutting planes, on your word that the problem is pseudoconvex; it proves no optimum
+    Ecp,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]

@@ -16,6 +16,8 @@ pub struct Report {
     /// `None` where no bound is proved.
     pub lower: Option<f64>,
     pub upper: Option<f64>,
+    /// From cutting planes: a value for the side that is not proved, which holds if the problem is pseudoconvex.
+    pub estimate: Option<f64>,
     /// The objective at the best point.
     pub objective: Option<f64>,
     /// The best point: each variable's name and value, in the model's order.
@@ -65,6 +67,8 @@ pub enum Status {
     Valid,
     /// A reduced mechanism is proved to break its tolerance at the nominal state.
     Invalid,
+    /// The method that was asked for cannot take the problem. The reason names what is in the way.
+    Refused,
 }
 
 impl Status {
@@ -80,6 +84,7 @@ impl Status {
             Self::Stalled => "stalled",
             Self::Valid => "valid",
             Self::Invalid => "invalid",
+            Self::Refused => "refused",
         }
     }
 

@@ -4,12 +4,14 @@
 //! rows as stated, in intervals, which gives a true bound whatever they are (Neumaier and Shcherbina,
 //! "Safe bounds in linear and mixed-integer linear programming").
 
+mod revise;
 mod simplex;
 #[cfg(test)]
 mod tests;
 
 use crate::arith::{Interval, Number};
-use simplex::{End, PRIMAL_TOLERANCE, Simplex};
+pub use simplex::End;
+use simplex::{PRIMAL_TOLERANCE, Simplex};
 
 /// A column and its weight. A row must hold, at each point of interest, for some weight in each interval.
 pub type Entry = (u32, Interval);

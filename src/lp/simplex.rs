@@ -130,6 +130,18 @@ impl Simplex {
         true
     }
 
+    /// Moves a column's bounds. The next dual solve takes the point along.
+    pub fn set_bounds(&mut self, column: usize, lower: f64, upper: f64) {
+        let limit = &mut self.limits[column];
+        let was_open = limit.lower <= -FAR || limit.upper >= FAR;
+        (limit.lower, limit.upper) = (lower.max(-FAR), upper.min(FAR));
+        if (was_open || lower <= -FAR || upper >= FAR)
+            && let Some(held) = self.held.iter_mut().find(|held| held.constraint == column)
+        {
+            held.side = if lower > -FAR { 1.0 } else { -f64::from(upper < FAR) + 0.0 };
+        }
+    }
+
     pub fn holds_bound_of(&self, column: usize) -> bool {
         self.is_held[column]
     }

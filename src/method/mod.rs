@@ -1,5 +1,6 @@
 //! Methods that solve a problem through a sequence of searches.
 
+pub mod ecp;
 pub mod nested;
 mod run;
 mod standing;

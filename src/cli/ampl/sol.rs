@@ -18,6 +18,7 @@ fn code(status: Status) -> u32 {
         Status::Unbounded => 300,
         Status::Limit => 400,
         Status::Stalled => 401,
+        Status::Refused => FAILURE,
     }
 }
 
