@@ -59,7 +59,9 @@ pub fn headline(report: &Report) -> String {
         Status::Infeasible => "it is proved that no point meets the constraints",
         Status::Feasible => "a solution is proved to exist beside this point",
         Status::Unbounded => "it is proved that the objective improves without end",
-        Status::Unproved if report.point.is_none() => "no feasible point was found, but none is ruled out with proof",
+        Status::Unproved if report.point.is_none() => {
+            "no feasible point was found, but none is ruled out with proof"
+        }
         Status::Unproved => "the gap is closed, but not with proof",
         Status::Refused => "the method cannot take this problem",
         Status::Limit => "stopped early; the bounds still hold",

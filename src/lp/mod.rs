@@ -10,8 +10,8 @@ mod simplex;
 mod tests;
 
 use crate::arith::{Interval, Number};
-pub use simplex::End;
-use simplex::{PRIMAL_TOLERANCE, Simplex};
+pub use revise::Rough;
+use simplex::{End, PRIMAL_TOLERANCE, Simplex};
 
 /// A column and its weight. A row must hold, at each point of interest, for some weight in each interval.
 pub type Entry = (u32, Interval);

@@ -1,7 +1,19 @@
-//! One program kept through many changes of its columns' ranges, in floating point alone. Nothing here is a proof.
+//! One program kept through many changes of its columns' ranges. Its answers are checked, but are no proofs.
 
-use super::{End, Entry, FIXED, Lp, WORK_PER_SOLVE, simplex::FAR};
+use super::simplex::{End, FAR};
+use super::{Entry, FIXED, Lp, WORK_PER_SOLVE};
 use crate::arith::Interval;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Rough {
+    Optimal(f64),
+    /// The objective is at least this, which is enough. It is infinite if there is no point.
+    Beyond(f64),
+    /// Out of work for one call. The next goes on.
+    Unfinished,
+    /// Rounding or cycling has spoilt the vertex, and the program must be built again.
+    Spoilt,
+}
 
 impl Lp {
     /// Moves a column's range, and keeps the vertex. A row is stored for the ranges of the time when it is
@@ -16,13 +28,43 @@ impl Lp {
         }
     }
 
-    /// Runs the dual method, which may stop once past `enough`, and gives the objective where it ended.
-    pub fn minimize_roughly(&mut self, objective: &[Entry], enough: f64) -> (End, f64) {
+    /// The bound that the multipliers give near the vertex. Unlike a proof, it survives unbounded columns.
+    fn supported(&mut self, objective: &[Entry], factor: f64) -> f64 {
+        self.certify(objective, factor);
+        let from_row = |&(row, dual): &(usize, f64)| {
+            dual * if dual > 0.0 { self.rows[row].limits.lo } else { self.rows[row].limits.hi }
+        };
+        let from_column = |(index, column): (usize, &super::Column)| {
+            let cost = self.reduced[index].mid();
+            cost * column.range.clamp(self.value(index) - column.scale.copysign(cost))
+        };
+        self.duals.iter().map(from_row).chain(self.columns.iter().enumerate().map(from_column)).sum()
+    }
+
+    /// Minimizes by the dual method, which may stop once the objective is past `enough`.
+    pub fn minimize_roughly(&mut self, objective: &[Entry], enough: f64) -> Rough {
         let (scale, constant, _) = self.scale(objective);
         self.simplex.cost.fill(0.0);
         self.scaled.iter().for_each(|&(place, weight)| self.simplex.cost[place as usize] += weight);
-        let end = self.simplex.solve_dual((enough - constant) * scale, self.simplex.work + WORK_PER_SOLVE);
-        (end, constant + self.simplex.objective() / scale)
+        let (target, work_limit) = ((enough - constant) * scale, self.simplex.work + WORK_PER_SOLVE);
+        let end = self.simplex.solve_dual(target, work_limit);
+        let scaled = self.simplex.objective();
+        let value = constant + scaled / scale;
+        let slack = 1e-6 * scaled.abs().max(1.0) / scale + 1e-13 * constant.abs();
+        match end {
+            End::Infeasible if self.supported(&[], 1.0) > -1e-8 => Rough::Beyond(f64::INFINITY),
+            End::Unfinished if self.simplex.work > work_limit => Rough::Unfinished,
+            End::Optimal | End::Unfinished if self.supported(objective, 1.0 / scale) >= value - slack => {
+                if value >= enough || scaled > target {
+                    Rough::Beyond(value.max(enough))
+                } else if end == End::Optimal && self.simplex.is_nearly_feasible() {
+                    Rough::Optimal(value)
+                } else {
+                    Rough::Spoilt
+                }
+            }
+            _ => Rough::Spoilt,
+        }
     }
 
     /// The rows that the last answer rests on.

@@ -142,6 +142,15 @@ impl Simplex {
         }
     }
 
+    /// Whether the point meets every constraint, the held ones included, but for rounding.
+    pub fn is_nearly_feasible(&self) -> bool {
+        let size = self.values[..self.n].iter().fold(1.0, |size, value| value.abs().max(size));
+        let is_met = |(limit, value): (&Limit, &f64)| {
+            (limit.lower - value).max(value - limit.upper) <= 100.0 * size * limit.tolerance
+        };
+        self.limits.iter().zip(&self.values).all(is_met)
+    }
+
     pub fn holds_bound_of(&self, column: usize) -> bool {
         self.is_held[column]
     }

@@ -38,6 +38,14 @@ impl Memory {
                     128 + best.point.len() * if matches!(best.proof, Proof::Miranda { .. }) { 64 } else { 8 }
                 }
                 Event::Finished(report) => 256 + 64 * report.point.as_ref().map_or(0, Vec::len),
+                Event::Planes(turn) => {
+                    // Once here, and once in the tab's state.
+                    256 + turn
+                        .cuts
+                        .iter()
+                        .map(|cut| 2 * (size_of_val(cut) + size_of_val(&cut.slopes[..])))
+                        .sum::<usize>()
+                }
                 _ => 256,
             };
     }

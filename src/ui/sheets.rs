@@ -55,6 +55,11 @@ pub fn summary(session: &Session, report: &Report) -> (String, String) {
         (Status::Infeasible, _) => "proved, no point meets the constraints".into(),
         (Status::Unbounded, _) => format!("proved, {name} improves without end"),
         (Status::Feasible, _) => "a solution is proved to exist".into(),
+        (Status::Refused, _) => "the method cannot take this problem".into(),
+        (_, Some(value)) if report.estimate.is_some() => {
+            let estimate = text::short(report.estimate.unwrap_or(value), 8);
+            format!("{name} = {}; the other side is estimated at {estimate}", text::short(value, 8))
+        }
         (_, Some(value)) => format!("{name} = {}; the optimum is proved in {bounds}", text::short(value, 8)),
         _ if report.sense.is_some() => format!("no point found; the optimum is proved in {bounds}"),
         _ => format!("after {}", words::count(report.nodes, "node")),

@@ -90,7 +90,7 @@ pub fn kind(kind: Kind) -> (&'static str, &'static str, Role) {
 
 pub fn status_role(status: Status) -> Role {
     match status {
-        Status::Infeasible | Status::Unbounded | Status::Invalid => Role::Bad,
+        Status::Infeasible | Status::Unbounded | Status::Invalid | Status::Refused => Role::Bad,
         _ if status.is_proved() => Role::Good,
         _ => Role::Warning,
     }

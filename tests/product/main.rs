@@ -3,6 +3,7 @@
 mod ampl;
 mod bound;
 mod commands;
+mod cutting_planes;
 mod files;
 mod known;
 mod language;

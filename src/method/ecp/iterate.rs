@@ -1,37 +1,26 @@
 //! Algorithms 3.1 and 4.1 as one loop: each turn solves a subproblem, and then cuts or raises α.
 
-use super::cutter::{Cutter, length};
-use super::milp::{Answer, Milp, tune};
+use super::cutter::{Cutter, depth, length};
+use super::levels::{Levels, Valued};
+use super::milp::{Answer, Milp};
 use super::parts::{Function, Parts, cite};
 use super::proof::Prover;
 use super::trace::Trace;
+use super::tree::ROOT;
 use super::witness::{Witnesses, point_in};
-use super::Settings;
-use crate::event::{Breakpoint, Checkpoint, Event, Iteration, Plane, Proof, Visit};
+use super::{Ending, Settings, history};
+use crate::event::{Breakpoint, Checkpoint, Event, Iteration, Plane, Visit};
 use crate::method::run::Run;
-use crate::method::standing::Found;
 use crate::text;
 
 /// The most constraints that are cut in one turn, the worst first.
 const CUTS_PER_TURN: usize = 20;
 /// The share of the gap that the subproblems may use. The rest is for making the point feasible with proof.
 const GAP_SHARE: f64 = 0.8;
-
-pub enum Ending {
-    /// The last subproblem has no better solution, and all its cuts count as valid.
-    Closed,
-    Refuted(String),
-    Refused(String),
-    Stalled(String),
-    Limit(&'static str),
-}
-
-/// A point with its objective, as minimized.
-#[derive(Clone, Debug)]
-pub struct Valued {
-    pub point: Vec<f64>,
-    pub value: f64,
-}
+/// A leaf is given up when its solution has come back this many times in a row.
+const MOST_REPEATS: u32 = 4;
+/// Local solves begin after this much work on linear programs, about a millisecond's, and then get a fifth of it.
+const WORK_BEFORE_LOCAL_SOLVES: u64 = 2_000_000;
 
 pub struct Method<'a, 'r> {
     run: &'a mut Run<'r>,
@@ -41,15 +30,15 @@ pub struct Method<'a, 'r> {
     cutter: Cutter<'a>,
     witnesses: Witnesses<'a>,
     prover: Prover<'a>,
-    /// The best point that is feasible to the tolerance.
-    best: Option<Valued>,
-    /// The point with the least objective, feasible or not: where line searches start.
-    anchor: Option<Valued>,
+    levels: Levels,
     /// The last solution, and how many times in a row it has come back.
-    previous: (Vec<f64>, u32),
+    previous: Vec<f64>,
+    repeats: u32,
     turns: u64,
-    /// What this turn has done so far.
+    /// What this turn has done so far, but for its cuts.
     turn: Iteration,
+    /// How many cuts earlier turns have told of.
+    told: usize,
 }
 
 impl<'a, 'r> Method<'a, 'r> {
@@ -62,233 +51,225 @@ impl<'a, 'r> Method<'a, 'r> {
             cutter: Cutter::new(parts),
             witnesses: Witnesses::new(parts),
             prover,
-            best: None,
-            anchor: None,
-            previous: (Vec::new(), 0),
+            levels: Levels::default(),
+            previous: Vec::new(),
+            repeats: 0,
             turns: 0,
             turn: Iteration::default(),
+            told: 0,
         }
     }
 
     fn level(&self) -> f64 {
-        self.best.as_ref().map_or(f64::INFINITY, |best| best.value)
+        self.levels.level()
     }
 
     /// The objective's tolerance, kept above what linear programs can resolve.
     fn gap(&self) -> f64 {
-        let level = self.best.as_ref().map_or(0.0, |best| best.value);
+        let level = self.levels.best.as_ref().map_or(0.0, |best| best.value);
         (GAP_SHARE * self.run.standing.gap.below(level)).max(1e-10 * level.abs()).max(1e-12)
     }
 
     /// The objective, as minimized, is this plus that of the linear program.
     fn shift(&self) -> f64 {
-        self.best.as_ref().filter(|_| self.parts.objective().is_some()).map_or(0.0, |best| best.value)
+        self.parts.objective().and(self.levels.best.as_ref()).map_or(0.0, |best| best.value)
     }
 
     fn cutoff(&self) -> f64 {
         self.level() - self.shift() - self.gap()
     }
 
-    fn shown(&self, value: f64) -> Option<f64> {
-        (value.is_finite() && self.parts.model.objective.is_some()).then_some(self.run.sign() * value + 0.0)
-    }
-
     fn bound(&self) -> f64 {
         (self.milp.bound() + self.shift()).min(self.level())
+    }
+
+    fn shown(&self, value: f64) -> Option<f64> {
+        (value.is_finite() && self.parts.model.objective.is_some()).then_some(self.run.sign() * value + 0.0)
     }
 
     fn has_invalid_cuts(&self) -> bool {
         self.milp.relaxation.cuts.iter().any(|cut| !cut.is_valid())
     }
 
-    /// The bound that the user's word supports, in the user's sense.
-    pub fn estimate(&self) -> Option<f64> {
-        self.shown(self.bound().min(self.run.standing.upper())).filter(|_| !self.has_invalid_cuts())
-    }
-
     /// Takes up the cuts and points of a stopped solve. The tree grows again.
     fn resume(&mut self, checkpoint: Checkpoint) {
         self.run.earlier = (checkpoint.nodes, checkpoint.seconds);
         self.run.number_subproblems_from(checkpoint.next_subproblem);
-        let size = self.parts.ranges.len();
-        for event in checkpoint.history {
-            let Event::Planes(turn) = event else { continue };
-            self.turns += 1;
-            for cut in turn.cuts {
-                let fits = self.parts.source(&cut).is_some()
-                    && cut.slopes.iter().all(|slope| (slope.0 as usize) < size)
-                    && (length(&cut) + cut.offset + cut.excess + cut.alpha + cut.valid_from).is_finite()
-                    && cut.alpha >= 1.0;
-                // A damaged cut keeps its number, and removes nothing.
-                self.milp.relaxation.add(if fits { cut } else { Plane { alpha: 1.0, ..Plane::default() } });
-            }
-            for (cut, alpha) in turn.raised {
-                if (cut as usize) < self.milp.relaxation.cuts.len() && (1.0..f64::INFINITY).contains(&alpha) {
-                    self.milp.relaxation.set_alpha(cut as usize, alpha);
-                }
-            }
-        }
-        for point in checkpoint.points {
-            if point.len() == size && self.prover.violation(&point) <= 100.0 * self.settings.feasibility {
-                let value = self.cutter.objective(&point);
-                if value < self.level() {
-                    self.improve(Valued { point, value });
-                }
+        let (turns, cuts) = history::replay(self.parts, checkpoint.history);
+        (self.turns, self.told) = (turns, cuts.len());
+        cuts.into_iter().for_each(|cut| self.milp.relaxation.add(cut));
+        for point in checkpoint.points.into_iter().filter(|point| point.len() == self.parts.ranges.len()) {
+            let value = self.cutter.objective(&point);
+            if value < self.level() && self.prover.is_nearly_feasible(&point, self.settings.feasibility) {
+                self.improve(Valued { point, value });
             }
         }
     }
 
-    fn add_cut(&mut self, cut: Plane) -> Result<(), Ending> {
-        self.turn.cuts.push(cut.clone());
-        let heard = self.witnesses.hear(&mut self.cutter, &cut);
-        self.milp.relaxation.add(cut);
-        heard.map_err(Ending::Refuted)
-    }
-
-    /// Equation (10), for each cut that fails inequality (9). Says whether there was one.
-    fn raise_alphas(&mut self) -> bool {
-        if !self.has_invalid_cuts() {
-            return false;
-        }
+    /// Equation (10), for each cut that fails inequality (9).
+    fn raise_alphas(&mut self) {
         self.milp.tree.loosen();
         // If no bound rests on those cuts, each further subproblem would be the same.
-        let is_moot = self.milp.tree[0].least >= self.cutoff();
+        let is_moot = self.milp.tree[ROOT].least >= self.cutoff();
+        let beta = self.settings.beta;
         for index in 0..self.milp.relaxation.cuts.len() {
             let Plane { alpha, valid_from, .. } = self.milp.relaxation.cuts[index];
             if alpha < valid_from {
-                let times = if is_moot { (valid_from / alpha).log(self.settings.beta).floor() + 1.0 } else { 1.0 };
-                let alpha = alpha * self.settings.beta.powf(times);
+                let times = if is_moot { (valid_from / alpha).log(beta).floor() + 1.0 } else { 1.0 };
+                let alpha = (alpha * beta.powf(times)).min(f64::MAX);
                 self.milp.relaxation.set_alpha(index, alpha);
                 self.turn.raised.push((index as u32, alpha));
             }
         }
-        self.previous.0.clear();
-        true
+        self.previous.clear();
     }
 
-    /// The function's plane at a point where it is above `level` or undefined.
+    /// The function's plane at a point where it is above `level`. Where it is undefined, or so steep that the cut
+    /// would hardly move the point, it is a plane on the way there.
     fn plane(&mut self, function: &Function, point: &[f64], level: f64) -> Result<Plane, Ending> {
-        if let Some(plane) = self.cutter.plane(function, point) {
-            return Ok(plane);
+        let near = self.cutter.plane(function, point).filter(|plane| plane.value >= level - self.gap());
+        let is_steep = |plane: &Plane| plane.value - level > 1e-4 && depth(plane, point, level) < 1e-6;
+        if let Some(plane) = near.as_ref().filter(|plane| self.repeats == 0 && !is_steep(plane)) {
+            return Ok(plane.clone());
         }
-        let mut rng = fastrand::Rng::with_seed(1);
-        let guesses = (0..100).map(|guess| point_in(self.parts, || if guess == 0 { 0.5 } else { rng.f64() }));
-        let valued = self.witnesses.points().cloned().chain(guesses).map(|at| (self.cutter.value(function, &at), at));
-        let lowest = valued.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|lowest| lowest.0.is_finite());
-        let plane = lowest.and_then(|(value, at)| self.cutter.line_search(function, &at, point, level.max(value)));
-        plane.ok_or_else(|| {
+        // Below the level, only a plane that is all but the edge of the domain is valid.
+        let is_valid = |plane: &Plane| plane.value >= level || level.is_infinite() || length(plane) > 1e4;
+        let inner =
+            self.cutter.plane_towards(function, point, level, self.witnesses.points()).filter(is_valid);
+        let deeper = |a: &Plane, b: &Plane| depth(a, point, level).total_cmp(&depth(b, point, level));
+        near.into_iter().chain(inner).max_by(deeper).ok_or_else(|| {
             let name = self.parts.name(function.constraint);
-            Ending::Stalled(format!("{name} is undefined at a subproblem's solution, and no cut removes that point"))
+            Ending::Stalled(format!(
+                "{name} is undefined at a subproblem's solution, and no cut removes that point"
+            ))
         })
     }
 
     /// Step 3 of Algorithm 3.1, for each broken constraint. Says whether there was one.
     fn cut_constraints(&mut self, point: &[f64], visit: &mut Visit) -> Result<bool, Ending> {
-        let (parts, tolerance) = (self.parts, self.settings.feasibility);
-        let excesses = parts.constraints.iter().map(|function| (self.cutter.value(function, point), function));
+        let (parts, mut count) = (self.parts, 0);
+        let excesses =
+            parts.constraints.iter().map(|function| (self.cutter.value(function, point), function));
         let mut broken: Vec<(f64, &Function)> = excesses.filter(|entry| entry.0 > 0.0).collect();
         broken.sort_by(|a, b| b.0.total_cmp(&a.0));
         visit.worst = broken.first().and_then(|worst| Some((worst.1.constraint?, worst.0)));
-        let mut is_broken = false;
         for (excess, function) in broken {
-            if self.turn.cuts.len() == CUTS_PER_TURN {
-                break;
-            }
             let plane = self.plane(function, point, 0.0)?;
             // The tolerance is also a distance, so that a constraint in tiny units is not met everywhere.
             let slope = length(&plane);
-            let allowed = tolerance * if slope > 0.0 { slope.min(1.0) } else { 1.0 };
+            let allowed = self.settings.feasibility * if slope > 0.0 { slope.min(1.0) } else { 1.0 };
             // A solution comes back when its cut is too shallow for the linear program to tell.
-            let is_at_precision = self.previous.1 > 0 && excess <= 1e-6 * slope.max(1.0);
+            let is_at_precision = self.repeats > 1 && excess.is_finite() && depth(&plane, point, 0.0) < 1e-6;
             if excess > allowed && !is_at_precision {
-                is_broken = true;
-                self.add_cut(self.cutter.scaled(function, plane, 0.0, self.settings.distance))?;
+                self.milp.relaxation.add(self.cutter.scaled(function, plane, 0.0, self.settings.distance));
+                count += 1;
+            }
+            if count == CUTS_PER_TURN {
+                break;
             }
         }
-        Ok(is_broken)
+        Ok(count > 0)
     }
 
     /// Steps 3 and 4 of Algorithm 4.1, at a point that is no better than the best.
-    fn cut_objective(&mut self, function: &Function, point: &[f64], value: f64) -> Result<(), Ending> {
-        let level = self.level();
-        let anchor = self.anchor.as_ref().filter(|_| self.settings.line_search && value > level);
-        let found = anchor.and_then(|anchor| self.cutter.line_search(function, &anchor.point, point, level));
-        // Rounding can leave the plane on the wrong side of a kink, where it does not remove the point.
-        if let Some(plane) = found.filter(|plane| plane.rise(point) > -0.5 * self.gap()) {
-            return self.add_cut(self.cutter.reduction(function, plane, self.gap()));
-        }
-        let plane = self.plane(function, point, level)?;
-        if plane.value > level + self.gap() {
-            self.add_cut(self.cutter.scaled(function, plane.clone(), level, self.settings.distance))?;
-        }
-        self.add_cut(self.cutter.reduction(function, plane, self.gap()))
+    fn cut_objective(&mut self, objective: &Function, point: &[f64], value: f64) -> Result<(), Ending> {
+        let (level, gap) = (self.level(), self.gap());
+        let searches = self.settings.line_search && value > level;
+        let tangent = searches.then(|| self.levels.tangent(&mut self.cutter, objective, point)).flatten();
+        // Rounding can leave a tangent on the wrong side of a kink, where it does not remove the point.
+        let plane = match tangent.filter(|plane| plane.rise(point) > -0.5 * gap) {
+            Some(tangent) => tangent,
+            None => {
+                let plane = self.plane(objective, point, level)?;
+                if plane.value > level + gap {
+                    // The constraint that the objective be at most the best value.
+                    self.milp.relaxation.add(self.cutter.scaled(
+                        objective,
+                        plane.clone(),
+                        level,
+                        self.settings.distance,
+                    ));
+                }
+                plane
+            }
+        };
+        self.milp.relaxation.add(self.cutter.reduction(objective, plane, gap));
+        Ok(())
     }
 
     fn improve(&mut self, better: Valued) {
         // Proofs cost more than subproblems do, so some points wait for the end.
-        let proved = self.run.standing.upper();
-        if self.prover.work() <= 2_000_000 + self.milp.relaxation.work() / 10 {
-            self.prover.try_point(self.run, &better.point, false);
+        let is_due = self.prover.work() <= WORK_BEFORE_LOCAL_SOLVES + self.milp.relaxation.work() / 10;
+        if !(is_due && self.prover.try_point(self.run, &better.point, false)) {
+            self.prover.offer_unproved(self.run, &better.point, better.value);
         }
-        if self.run.standing.upper() >= proved {
-            let (point, violation) = (better.point.clone(), self.prover.violation(&better.point));
-            let proof = Proof::Failed("the point is only known to be feasible to a tolerance".into());
-            self.run.offer(Found { point, objective: better.value, upper: f64::INFINITY, violation, proof });
-        }
-        self.note_anchor(&better.point, better.value);
-        self.best = Some(better);
+        self.levels.best = Some(better);
     }
 
-    fn note_anchor(&mut self, point: &[f64], value: f64) {
-        if self.anchor.as_ref().is_none_or(|anchor| value < anchor.value) {
-            self.anchor = Some(Valued { point: point.to_vec(), value });
+    /// Solves locally from a point, and says whether that gave a better one, proved feasible.
+    fn descend(&mut self, start: &[f64]) -> Result<bool, Ending> {
+        self.prover.try_point(self.run, start, true);
+        let Some(found) = self.run.standing.proved.as_ref().filter(|found| found.objective < self.level())
+        else {
+            return Ok(false);
+        };
+        let best = self.levels.best.insert(Valued { point: found.point.clone(), value: found.objective });
+        self.witnesses
+            .add(&mut self.cutter, &best.point, &self.milp.relaxation.cuts)
+            .map_err(Ending::Refuted)?;
+        Ok(true)
+    }
+
+    /// Cuts alone reach a curved constraint only in the limit. A local solve gets there at once, and the planes
+    /// that touch its point close the gap around it (Duran and Grossmann, "An outer-approximation algorithm for a
+    /// class of mixed-integer nonlinear programs").
+    fn take_shortcut(&mut self, start: &[f64]) -> Result<(), Ending> {
+        let is_due = 5 * self.prover.work() + WORK_BEFORE_LOCAL_SOLVES < self.milp.relaxation.work();
+        if is_due && self.descend(start)? {
+            let gap = self.gap();
+            let cuts = self.levels.best.iter().flat_map(|best| self.cutter.touching(&best.point, gap));
+            cuts.for_each(|cut| self.milp.relaxation.add(cut));
         }
+        Ok(())
     }
 
     fn examine(&mut self, point: &[f64], visit: &mut Visit) -> Result<(), Ending> {
         let value = self.cutter.objective(point);
         visit.objective = self.shown(value);
-        self.note_anchor(point, value);
+        self.levels.note(point, value);
         self.witnesses.add(&mut self.cutter, point, &self.milp.relaxation.cuts).map_err(Ending::Refuted)?;
         if !self.cut_constraints(point, visit)? && value < self.level() {
             self.improve(Valued { point: point.to_vec(), value });
-            self.previous.1 = 0;
+            self.repeats = 0;
         }
-        match self.parts.objective() {
-            Some(function) if value >= self.level() => self.cut_objective(function, point, value),
-            _ => Ok(()),
+        if let Some(objective) = self.parts.objective().filter(|_| value >= self.level()) {
+            self.cut_objective(objective, point, value)?;
         }
+        self.take_shortcut(point)
     }
 
-    fn visit(&mut self, point: Vec<f64>, value: f64) -> Result<(), Ending> {
+    /// Takes a subproblem's solution, at which the linear program has this value.
+    fn visit(&mut self, point: &[f64], value: f64) -> Result<(), Ending> {
         let is_same = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-12 * a.abs().max(1e-3);
-        let is_repeat = self.previous.0.len() == point.len() && point.iter().zip(&self.previous.0).all(is_same);
-        self.previous = (point.clone(), if is_repeat { self.previous.1 + 1 } else { 0 });
-        let kept = if point.len() <= 2 { point.clone() } else { Vec::new() };
+        let is_repeat = self.previous.len() == point.len() && point.iter().zip(&self.previous).all(is_same);
+        (self.previous, self.repeats) = (point.to_vec(), if is_repeat { self.repeats + 1 } else { 0 });
+        let kept = if point.len() <= 2 { point.to_vec() } else { Vec::new() };
         let mut visit = Visit { value: self.shown(value + self.shift()), point: kept, ..Visit::default() };
-        let outcome = self.examine(&point, &mut visit);
+        let inside = self.cutter.defined_near(point);
+        let outcome = self.examine(&inside, &mut visit);
         self.turn.solution = Some(visit);
-        if self.previous.1 >= 3 {
+        if self.repeats >= MOST_REPEATS {
             self.milp.give_up_leaf();
         }
         outcome
     }
 
-    /// Tries a point from outside the subproblems, and says whether it led to a better one.
-    fn try_point(&mut self, point: &[f64]) -> Result<bool, Ending> {
-        self.prover.try_point(self.run, point, true);
-        let better = self.run.standing.proved.as_ref().filter(|found| found.objective < self.level());
-        let Some(Found { point, objective: value, .. }) = better.cloned() else { return Ok(false) };
-        self.note_anchor(&point, value);
-        self.best = Some(Valued { point: point.clone(), value });
-        self.witnesses.add(&mut self.cutter, &point, &self.milp.relaxation.cuts).map_err(Ending::Refuted)?;
-        Ok(true)
-    }
-
     fn take_trials(&mut self) -> Result<(), Ending> {
         while let Some(point) = self.run.steering.trials.pop() {
-            let outcome = match self.try_point(&point)? {
-                true => format!("a proved incumbent of {}", text::short(self.run.sign() * self.level() + 0.0, 8)),
+            let outcome = match self.descend(&point)? {
+                true => {
+                    format!("a proved incumbent of {}", text::short(self.run.sign() * self.level() + 0.0, 8))
+                }
                 false => "nothing better than the incumbent".into(),
             };
             self.run.emit(|| Event::Note(format!("a local solve from the point gave {outcome}")));
@@ -297,74 +278,105 @@ impl<'a, 'r> Method<'a, 'r> {
         Ok(())
     }
 
-    /// Polishes and proves the best point, and looks once more for evidence against the cuts.
-    fn conclude(&mut self) -> Result<Ending, Ending> {
-        let start = self.best.as_ref().map_or_else(|| point_in(self.parts, || 0.5), |best| best.point.clone());
-        let bound = self.bound();
-        self.try_point(&start)?;
-        self.witnesses.sample(&mut self.cutter, &self.milp.relaxation.cuts).map_err(Ending::Refuted)?;
-        self.milp.set_aside = self.milp.set_aside.min(bound - self.shift());
-        Ok(Ending::Closed)
+    fn solve_subproblem(&mut self) -> Answer {
+        let (shift, cutoff, gap) = (self.shift(), self.cutoff(), self.gap());
+        let mut trace =
+            Trace::begin(self.run, &format!("iteration {}", self.turns), &self.parts.ranges, shift);
+        self.milp.relaxation.resolve(gap);
+        // A tangent holds wherever it is taken, so fractional solutions are cut too.
+        let mut separate = |point: &[f64]| {
+            let objective = self.parts.objective().filter(|_| self.settings.line_search)?;
+            let value = self.cutter.value(objective, point);
+            self.levels.note(point, value);
+            let tangent = (value > self.levels.level())
+                .then(|| self.levels.tangent(&mut self.cutter, objective, point))?;
+            Some(self.cutter.reduction(objective, tangent.filter(|plane| plane.rise(point) > 0.0)?, gap))
+        };
+        let answer = self.milp.solve(self.run, &mut trace, cutoff, &mut separate);
+        (self.turn.subproblem, self.turn.nodes) = (trace.subproblem, trace.nodes);
+        self.turn.estimate = self.shown(self.bound());
+        self.turn.binding = self.milp.relaxation.binding().map(|cut| cut as u32).collect();
+        answer
+    }
+
+    fn unbounded(&self, index: usize) -> Ending {
+        let variable = &self.parts.model.variables[index];
+        let side = if self.milp.relaxation.point[index] > 0.0 { "upper" } else { "lower" };
+        Ending::Refused(format!(
+            "variable {} has no {side} bound, which makes a subproblem of --method ecp unbounded; \
+             give it one, or use --assume-bounds",
+            cite(&variable.name, variable.span)
+        ))
     }
 
     /// One turn. The error is how the solve ends.
     fn turn(&mut self) -> Result<(), Ending> {
+        self.take_trials()?;
         self.turns += 1;
-        let (title, shift, cutoff) = (format!("iteration {}", self.turns), self.shift(), self.cutoff());
-        let mut trace = Trace::begin(self.run, &title, &self.parts.ranges, shift);
-        self.milp.relaxation.resolve(self.gap());
-        let answer = self.milp.solve(self.run, &mut trace, cutoff);
-        (self.turn.subproblem, self.turn.nodes) = (trace.subproblem, trace.nodes);
-        self.turn.estimate = self.shown(self.bound());
-        self.turn.binding = self.milp.relaxation.binding().map(|cut| cut as u32).collect();
-        match answer {
-            Answer::Solution(point, value) => self.visit(point, value),
-            Answer::Exhausted if self.raise_alphas() => Ok(()),
-            Answer::Exhausted => Err(Ending::Closed),
-            Answer::Limit(limit) => Err(Ending::Limit(limit)),
-            Answer::Unbounded(index) => {
-                let variable = &self.parts.model.variables[index];
-                let side = if self.milp.relaxation.point[index] > 0.0 { "upper" } else { "lower" };
-                Err(Ending::Refused(format!(
-                    "variable {} has no {side} bound, which makes a subproblem of --method ecp unbounded; \
-                     give it one, or use --assume-bounds",
-                    cite(&variable.name, variable.span)
-                )))
+        let outcome = match self.solve_subproblem() {
+            Answer::Limit(limit) => return Err(Ending::Limit(limit)),
+            Answer::Unbounded(variable) => return Err(self.unbounded(variable)),
+            Answer::Solution(point, value) => self.visit(&point, value),
+            Answer::Exhausted if !self.has_invalid_cuts() => Err(Ending::Closed),
+            Answer::Exhausted => {
+                self.raise_alphas();
+                Ok(())
             }
-        }
+        };
+        let cuts = self.milp.relaxation.cuts[self.told..].to_vec();
+        self.told += cuts.len();
+        let heard = cuts.iter().try_for_each(|cut| self.witnesses.hear(&mut self.cutter, cut));
+        let turn = Iteration { best: self.shown(self.level()), cuts, ..std::mem::take(&mut self.turn) };
+        self.run.emit(|| Event::Planes(Box::new(turn)));
+        heard.map_err(Ending::Refuted).and(outcome)?;
+
+        let (bound, level) = (self.bound(), self.level());
+        let is_within = |gap: f64| level.is_finite() && level - bound <= gap * level.abs().max(1e-9);
+        self.run
+            .steering
+            .check(self.run.nodes(), |set| matches!(set, Breakpoint::Gap(gap) if is_within(gap)));
+        self.run.between_rounds(true);
+        Ok(())
     }
 
-    fn iterate(&mut self) -> Result<std::convert::Infallible, Ending> {
-        self.run.between_rounds(false);
-        loop {
-            self.take_trials()?;
-            let outcome = self.turn();
-            let turn = Iteration { best: self.shown(self.level()), ..std::mem::take(&mut self.turn) };
-            if tune("TRACE", 0.0) > 0.0 && self.turns % tune("TRACE", 0.0) as u64 == 0 {
-                eprintln!("{} t={:.2} nodes={} work={} pw={} {:?} best={:?} est={:?} anchor={:?} cuts={}", self.turns, self.run.seconds(), self.run.nodes(), self.milp.relaxation.work()/1000000, self.prover.work()/1000000, turn.solution, turn.best, turn.estimate, self.anchor.as_ref().map(|a| a.value), self.milp.relaxation.cuts.len());
-            }
-            if !matches!(outcome, Err(Ending::Limit(_) | Ending::Refused(_))) {
-                self.run.emit(|| Event::Planes(Box::new(turn)));
-            }
-            outcome?;
-            let (bound, level) = (self.bound(), self.level());
-            let is_within = |gap: f64| level.is_finite() && level - bound <= gap * level.abs().max(1e-9);
-            self.run.steering.check(self.run.nodes(), |set| matches!(set, Breakpoint::Gap(gap) if is_within(gap)));
-            self.run.between_rounds(true);
+    /// Polishes and proves the best point, and looks once more for evidence against the cuts.
+    fn conclude(&mut self) -> Result<(), Ending> {
+        let (bound, level, proved) = (self.bound(), self.level(), self.run.standing.upper());
+        let start =
+            self.levels.best.as_ref().map_or_else(|| point_in(self.parts, || 0.5), |best| best.point.clone());
+        self.descend(&start)?;
+        if self.run.standing.upper() < proved {
+            // Whatever that point gained on this one, it owed to the tolerance.
+            self.run.standing.unproved = None;
         }
+        self.witnesses.sample(&mut self.cutter, &self.milp.relaxation.cuts).map_err(Ending::Refuted)?;
+        let allowed = self.run.standing.gap.below(level).max(1e-6 * level.abs().max(1.0));
+        if bound < level && !(level.is_finite() && level - bound <= allowed) {
+            let culprit = self.milp.relaxation.cuts.last().and_then(|cut| cut.constraint);
+            return Err(Ending::Stalled(format!(
+                "the cuts on {} make no more progress in floating point; rescale it or narrow its variables' \
+                 bounds, or use the default method",
+                self.parts.name(culprit)
+            )));
+        }
+        Ok(())
     }
 
-    pub fn solve(&mut self, checkpoint: Option<Checkpoint>) -> Ending {
+    /// Gives how the solve ended, and the bound that the user's word supports, in the user's sense.
+    pub fn solve(mut self, checkpoint: Option<Checkpoint>) -> (Ending, Option<f64>) {
         checkpoint.into_iter().for_each(|checkpoint| self.resume(checkpoint));
-        let Err(ending) = self.iterate();
-        match ending {
-            Ending::Closed => self.conclude().unwrap_or_else(|ending| ending),
-            ending => {
-                if let Some(best) = &self.best {
-                    self.prover.try_point(self.run, &best.point, false);
-                }
-                ending
+        self.run.between_rounds(false);
+        let mut ending = loop {
+            if let Err(ending) = self.turn() {
+                break ending;
             }
+        };
+        let bound = self.bound();
+        if let Ending::Closed = ending {
+            ending = self.conclude().err().unwrap_or(ending);
+        } else if let Some(best) = &self.levels.best {
+            self.prover.try_point(self.run, &best.point, false);
         }
+        (ending, self.shown(bound.min(self.level())).filter(|_| !self.has_invalid_cuts()))
     }
 }

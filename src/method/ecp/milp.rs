@@ -1,16 +1,23 @@
 //! The mixed-integer linear subproblems. Each ends at its first solution below the cutoff, so only one that has
 //! none is searched to the end.
 
+use super::branching::{Brancher, side};
 use super::parts::Parts;
 use super::relaxation::{Relaxation, Solved};
 use super::trace::Trace;
 use super::tree::{ROOT, Tree};
 use crate::arith::Interval;
-use crate::event::Breakpoint;
+use crate::event::{Breakpoint, Plane};
 use crate::method::run::Run;
 use crate::search::Limits;
 
-const WHOLE: f64 = 1e-8;
+/// How many times a fractional solution is cut before it is split, at the root and below it.
+const ROUNDS: (usize, usize) = (50, 2);
+/// A leaf whose solution was cut off is solved again this many times, however its bound compares.
+const PATIENCE: u32 = 30;
+
+/// Gives a cut that removes a fractional solution, if there is one.
+pub type Separate<'a> = &'a mut dyn FnMut(&[f64]) -> Option<Plane>;
 
 pub enum Answer {
     /// The point, and the linear program's objective there.
@@ -22,53 +29,32 @@ pub enum Answer {
     Limit(&'static str),
 }
 
-/// The rise in the bound for each unit that a split has moved a variable, as a sum and a count for each way
-/// (Bénichou and others, "Experiments in mixed-integer linear programming").
-#[derive(Clone, Copy, Default)]
-struct Pseudocost([(f64, f64); 2]);
-
-impl Pseudocost {
-    fn learn(&mut self, is_upper: bool, rate: f64) {
-        let (sum, count) = &mut self.0[usize::from(is_upper)];
-        (*sum, *count) = (*sum + rate, *count + 1.0);
-    }
-
-    fn rate(self, is_upper: bool) -> Option<f64> {
-        let (sum, count) = self.0[usize::from(is_upper)];
-        (count > 0.0).then(|| sum / count)
-    }
-}
-
 pub struct Milp<'a> {
     parts: &'a Parts<'a>,
     pub relaxation: Relaxation<'a>,
     pub tree: Tree,
-    integers: Vec<usize>,
-    pseudocosts: Vec<Pseudocost>,
-    overall: Pseudocost,
-    ranges: Vec<Interval>,
-    /// The leaf that was solved last.
+    brancher: Brancher,
+    /// The leaf that was solved last, its ranges, and how many times in a row it has been solved.
     leaf: usize,
+    ranges: Vec<Interval>,
+    stay: u32,
+    /// The tree was grown with no objective to guide it.
+    is_blind: bool,
     /// The least bound of the leaves that were given up.
-    pub set_aside: f64,
-}
-
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+    set_aside: f64,
 }
 
 impl<'a> Milp<'a> {
     pub fn new(parts: &'a Parts<'a>) -> Self {
-        let variables = &parts.model.variables;
         Self {
             parts,
             relaxation: Relaxation::new(parts),
             tree: Tree::default(),
-            integers: (0..variables.len()).filter(|&variable| variables[variable].integer).collect(),
-            pseudocosts: vec![Pseudocost::default(); variables.len()],
-            overall: Pseudocost::default(),
-            ranges: Vec::new(),
+            brancher: Brancher::new(parts.model.variables.iter().map(|variable| variable.integer)),
             leaf: ROOT,
+            ranges: Vec::new(),
+            stay: 0,
+            is_blind: false,
             set_aside: f64::INFINITY,
         }
     }
@@ -86,66 +72,83 @@ impl<'a> Milp<'a> {
 
     /// Stays near the last leaf, where the linear program needs few pivots, while the bounds there are good.
     fn select(&self, cutoff: f64) -> usize {
-        let least = self.tree[ROOT].least;
-        let good = if cutoff.is_finite() && least.is_finite() { least + tune("STAY", 0.5) * (cutoff - least) } else { cutoff };
+        if self.stay < PATIENCE && self.tree[self.leaf].least < cutoff {
+            return self.tree.best_leaf(self.leaf);
+        }
+        let good = if cutoff.is_finite() { self.tree[ROOT].least.midpoint(cutoff) } else { cutoff };
         let mut near = std::iter::once(self.leaf).chain(self.tree.ancestors(self.leaf).map(|step| step.0));
         self.tree.best_leaf(near.find(|&node| self.tree[node].least < good).unwrap_or(ROOT))
     }
 
-    fn learn(&mut self, leaf: usize, bound: f64) {
-        let Some((parent, split, is_upper)) = self.tree.ancestors(leaf).next() else { return };
-        let distance = if is_upper { 1.0 - split.fraction } else { split.fraction };
-        let rate = (bound - self.tree[parent].bound).max(0.0) / distance;
-        if !self.tree[leaf].is_solved && rate.is_finite() && distance > 1e-3 {
-            self.pseudocosts[split.variable].learn(is_upper, rate);
-            self.overall.learn(is_upper, rate);
+    /// Solves the last leaf's linear program, with a few rounds of cuts, and raises the leaf's bound.
+    fn bound_leaf(&mut self, run: &Run, cutoff: f64, separate: Separate) -> Solved {
+        let (leaf, is_ending) = (self.leaf, || run.limit().is_some());
+        let mut solved = self.relaxation.solve(&self.ranges, cutoff, is_ending);
+        for _ in 0..if leaf == ROOT { ROUNDS.0 } else { ROUNDS.1 } {
+            let point = &self.relaxation.point;
+            let is_fractional =
+                matches!(solved, Solved::Optimal(_)) && self.brancher.fractional(point).next().is_some();
+            let Some(cut) = is_fractional.then(|| separate(point)).flatten() else { break };
+            self.relaxation.add(cut);
+            solved = self.relaxation.solve(&self.ranges, cutoff, is_ending);
         }
+        if let Solved::Optimal(bound) | Solved::Beyond(bound) = solved {
+            let origin = self.tree.ancestors(leaf).next().filter(|_| !self.tree[leaf].is_solved);
+            if let Some((parent, split, is_upper)) = origin {
+                self.brancher.learn(
+                    split.variable,
+                    split.value,
+                    is_upper,
+                    bound.min(cutoff) - self.tree[parent].bound,
+                );
+            }
+            let is_firm = self.relaxation.binding().all(|cut| self.relaxation.cuts[cut].is_valid());
+            self.tree.raise(leaf, bound, is_firm);
+        }
+        solved
     }
 
-    /// The variable to split at the relaxation's solution, unless that is whole.
-    fn fractional(&self) -> Option<usize> {
-        let point = &self.relaxation.point;
-        let usual = [false, true].map(|is_upper| self.overall.rate(is_upper).unwrap_or(0.0).max(1e-100));
-        let score = |variable: usize| {
-            let fraction = point[variable] - point[variable].floor();
-            let rise = |is_upper: bool, distance: f64| {
-                let usual = usual[usize::from(is_upper)];
-                distance * self.pseudocosts[variable].rate(is_upper).unwrap_or(usual).max(1e-3 * usual)
-            };
-            rise(false, fraction) * rise(true, 1.0 - fraction)
-        };
-        let is_fractional = |&variable: &usize| (point[variable] - point[variable].round()).abs() > WHOLE;
-        self.integers.iter().copied().filter(is_fractional).max_by(|&a, &b| score(a).total_cmp(&score(b)))
+    /// Splits the last leaf, whose linear program has this value, or else gives its solution.
+    fn split(&mut self, run: &Run, value: f64, cutoff: f64) -> Option<Answer> {
+        let mut point = self.relaxation.point.clone();
+        for (variable, is_upper) in self.brancher.trials(&point).into_iter().filter(|_| value.is_finite()) {
+            let range = self.ranges[variable];
+            self.ranges[variable] = range.intersect(side(point[variable], is_upper));
+            let solved = self.relaxation.solve(&self.ranges, cutoff, || run.limit().is_some());
+            if let Solved::Optimal(bound) | Solved::Beyond(bound) = solved {
+                self.brancher.learn(variable, point[variable], is_upper, bound.min(cutoff) - value);
+            }
+            self.ranges[variable] = range;
+        }
+        if let Some(variable) = self.brancher.choose(&point) {
+            self.tree.split(self.leaf, variable, point[variable]);
+            return None;
+        }
+        self.brancher.integers.iter().for_each(|&variable| point[variable] = point[variable].round() + 0.0);
+        Some(Answer::Solution(point, value))
     }
 
     /// Solves the next leaf, and gives the subproblem's answer if that settles it.
-    fn advance(&mut self, run: &mut Run, trace: &mut Trace, cutoff: f64) -> Option<Answer> {
+    fn advance(
+        &mut self,
+        run: &mut Run,
+        trace: &mut Trace,
+        cutoff: f64,
+        separate: Separate,
+    ) -> Option<Answer> {
         let leaf = self.select(cutoff);
+        self.stay = if leaf == self.leaf { self.stay.saturating_add(1) } else { 0 };
         self.leaf = leaf;
         self.ranges.clone_from(&self.parts.ranges);
         self.tree.narrow(leaf, &mut self.ranges);
         let id = trace.reach(run, &self.tree, leaf);
-        let solved = self.relaxation.solve(&self.ranges, cutoff, || run.limit().is_some());
         let mut answer = None;
-        match solved {
+        match self.bound_leaf(run, cutoff, separate) {
             Solved::Unbounded(variable) => return Some(Answer::Unbounded(variable)),
-            Solved::Unfinished if run.limit().is_some() => return None,
-            Solved::Unfinished => self.give_up_leaf(),
-            Solved::Optimal(bound) | Solved::Beyond(bound) => {
-                self.learn(leaf, bound.min(cutoff));
-                let is_firm = self.relaxation.binding().all(|cut| self.relaxation.cuts[cut].is_valid());
-                self.tree.raise(leaf, bound, is_firm);
-            }
-        }
-        if let Solved::Optimal(value) = solved {
-            match self.fractional() {
-                Some(variable) => self.tree.split(leaf, variable, self.relaxation.point[variable]),
-                None => {
-                    let mut point = self.relaxation.point.clone();
-                    self.integers.iter().for_each(|&variable| point[variable] = point[variable].round() + 0.0);
-                    answer = Some(Answer::Solution(point, value));
-                }
-            }
+            Solved::Failed if run.limit().is_some() => return None,
+            Solved::Failed => self.give_up_leaf(),
+            Solved::Optimal(value) => answer = self.split(run, value, cutoff),
+            Solved::Beyond(_) => {}
         }
         if answer.is_none() {
             trace.decide(run, &self.tree, leaf);
@@ -164,17 +167,20 @@ impl<'a> Milp<'a> {
     }
 
     /// Looks for a solution below `cutoff`.
-    pub fn solve(&mut self, run: &mut Run, trace: &mut Trace, cutoff: f64) -> Answer {
+    pub fn solve(&mut self, run: &mut Run, trace: &mut Trace, cutoff: f64, separate: Separate) -> Answer {
+        if std::mem::replace(&mut self.is_blind, self.relaxation.is_blind()) && !self.is_blind {
+            (self.tree, self.leaf, self.set_aside) = (Tree::default(), ROOT, f64::INFINITY);
+        }
         let answer = loop {
             if self.tree[ROOT].least >= cutoff {
                 break Answer::Exhausted;
             }
-            let bytes = self.tree.bytes() + size_of::<f64>() * self.parts.ranges.len().pow(2);
-            let is_full = Limits::of(&run.options).is_short_of_memory(bytes);
+            let is_full =
+                Limits::of(&run.options).is_short_of_memory(self.tree.bytes() + self.relaxation.bytes());
             if let Some(limit) = run.limit().or(is_full.then_some("the memory limit was reached")) {
                 break Answer::Limit(limit);
             }
-            if let Some(answer) = self.advance(run, trace, cutoff) {
+            if let Some(answer) = self.advance(run, trace, cutoff, separate) {
                 break answer;
             }
         };

@@ -4,9 +4,12 @@
 //! It takes the user's word that the objective and constraints are pseudoconvex, and runs in floating point. Only
 //! the feasibility of its point is proved, so the other side is an estimate and never a bound.
 
+mod branching;
 mod convexity;
 mod cutter;
+mod history;
 mod iterate;
+mod levels;
 mod milp;
 mod parts;
 mod proof;
@@ -23,11 +26,22 @@ use crate::event::{Event, Observer, Options, Proof, Report, Status};
 use crate::node::{self, Formulation};
 use crate::parse::Problem;
 use crate::search::Link;
-use iterate::{Ending, Method};
+use iterate::Method;
 use parts::Parts;
 use proof::Prover;
 
-const ASSUMPTION: &str = "the objective and the constraints are pseudoconvex, which --method ecp does not prove";
+const ASSUMPTION: &str =
+    "the objective and the constraints are pseudoconvex, which --method ecp does not prove";
+
+enum Ending {
+    /// The last subproblem has no better solution, and all its cuts count as valid.
+    Closed,
+    /// The problem has turned out not to be pseudoconvex.
+    Refuted(String),
+    Refused(String),
+    Stalled(String),
+    Limit(&'static str),
+}
 
 #[derive(Clone, Copy, Debug)]
 struct Settings {
@@ -41,7 +55,8 @@ struct Settings {
 
 impl Settings {
     fn of(options: &Options) -> Self {
-        let above = |given: Option<f64>, least: f64| given.filter(|&value| value > least && value.is_finite());
+        let above =
+            |given: Option<f64>, least: f64| given.filter(|&value| value > least && value.is_finite());
         Self {
             feasibility: above(options.ecp_feasibility, 0.0).unwrap_or(1e-7),
             distance: above(options.ecp_distance, 0.0).unwrap_or(1e-3),
@@ -53,7 +68,12 @@ impl Settings {
 
 fn take_apart<'a>(problem: &Problem, form: &Formulation<'a>, options: &Options) -> Result<Parts<'a>, String> {
     if !problem.nesting.is_empty() {
-        return Err("--method ecp cannot take a semi-infinite or bilevel problem; use the default method".into());
+        return Err(
+            "--method ecp cannot take a semi-infinite or bilevel problem; use the default method".into()
+        );
+    }
+    if problem.kinetics.is_some() {
+        return Err("--method ecp cannot reduce a mechanism; use the default method".into());
     }
     if options.all {
         return Err("--method ecp finds one optimum, so it cannot go with --all".into());
@@ -67,13 +87,14 @@ fn report(run: &Run, form: &Formulation, ending: Ending, estimate: Option<f64>) 
     let is_much_better = |objective: f64| !gap.is_met(objective, standing.upper());
     let best = standing.unproved.as_ref().filter(|found| is_much_better(found.objective));
     let best = best.or(standing.proved.as_ref());
-    let is_open = |objective: f64| estimate.is_some_and(|estimate| !gap.is_met(run.sign() * estimate, objective));
     let (status, reason, estimate) = match (ending, best) {
         (Ending::Refused(reason), _) => (Status::Refused, Some(reason), None),
         _ if model.objective.is_none() && standing.proved.is_some() => (Status::Feasible, None, None),
         (Ending::Refuted(reason) | Ending::Stalled(reason), _) => (Status::Stalled, Some(reason), None),
         (Ending::Limit(reason), _) => (Status::Limit, Some(reason.into()), estimate),
-        (Ending::Closed, None) => (Status::Unproved, Some(format!("no point is feasible if {ASSUMPTION}")), None),
+        (Ending::Closed, None) => {
+            (Status::Unproved, Some(format!("no point is feasible if {ASSUMPTION}")), None)
+        }
         (Ending::Closed, Some(best)) => {
             let doubt = match &best.proof {
                 Proof::Failed(why) => format!("; {why}"),
@@ -92,9 +113,11 @@ fn report(run: &Run, form: &Formulation, ending: Ending, estimate: Option<f64>) 
         lower: finite(run.bounds().0),
         upper: finite(run.bounds().1),
         objective: best.and_then(|best| finite(best.objective * run.sign() + 0.0)),
-        point: best.map(|best| (0..).map(name).zip(best.point.iter().copied()).take(best.point.len()).collect()),
+        point: best.map(|best| (0..best.point.len()).map(name).zip(best.point.iter().copied()).collect()),
         violation: best.map(|best| best.violation),
-        duals: best.filter(|_| model.objective.is_some()).map_or(Vec::new(), |best| node::duals_at(form, &best.point)),
+        duals: best
+            .filter(|_| model.objective.is_some() && status == Status::Unproved)
+            .map_or(Vec::new(), |best| node::duals_at(form, &best.point)),
         nodes: run.nodes(),
         seconds: run.seconds(),
         assumed: form.assumed.iter().copied().map(name).collect(),
@@ -109,10 +132,7 @@ pub fn solve(problem: &Problem, options: &Options, link: Link<'_>) -> Report {
     let (ending, estimate) = match take_apart(problem, &form, options) {
         Err(reason) => (Ending::Refused(reason), None),
         Ok(parts) if parts.is_plainly_infeasible() => (Ending::Closed, None),
-        Ok(parts) => {
-            let mut method = Method::new(&mut run, &parts, Prover::new(&form));
-            (method.solve(link.checkpoint), method.estimate())
-        }
+        Ok(parts) => Method::new(&mut run, &parts, Prover::new(&form)).solve(link.checkpoint),
     };
     run.report_progress();
     let report = report(&run, &form, ending, estimate);

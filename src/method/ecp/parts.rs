@@ -151,7 +151,9 @@ impl<'a> Parts<'a> {
                 Step::Unary(Unary::Sqrt | Unary::Log | Unary::Log10 | Unary::XLogX | Unary::Pow(_), a) => {
                     (Interval::NONNEGATIVE, tape.origins[a as usize])
                 }
-                Step::Unary(Unary::Asin | Unary::Acos, a) => (Interval::new(-1.0, 1.0), tape.origins[a as usize]),
+                Step::Unary(Unary::Asin | Unary::Acos, a) => {
+                    (Interval::new(-1.0, 1.0), tape.origins[a as usize])
+                }
                 _ => (Interval::ENTIRE, None),
             };
             self.rows.extend(operand.and_then(|id| Linear::of(graph, id)).map(|linear| (linear, domain)));

@@ -1,9 +1,10 @@
 //! Proving points feasible, with the search's own finder.
 
+use crate::event::Proof;
 use crate::method::run::Run;
 use crate::method::standing::Found;
+use crate::model::Variable;
 use crate::node::{self, Candidate, Formulation, Host, Worker};
-use crate::search::Gap;
 use std::cell::RefCell;
 
 pub struct Prover<'a> {
@@ -11,9 +12,9 @@ pub struct Prover<'a> {
     worker: Worker<'a>,
 }
 
+/// Stands in for a search, and keeps whatever the finder offers.
 struct Collector<'a, 'b> {
     run: &'a Run<'b>,
-    gap: Gap,
     found: RefCell<Vec<Candidate>>,
 }
 
@@ -27,7 +28,7 @@ impl Host for Collector<'_, '_> {
     }
 
     fn gap_at(&self, objective: f64) -> f64 {
-        self.gap.below(objective)
+        self.run.standing.gap.below(objective)
     }
 
     fn offer(&self, candidate: Candidate) -> bool {
@@ -49,16 +50,30 @@ impl<'a> Prover<'a> {
         self.worker.work()
     }
 
-    pub fn violation(&self, point: &[f64]) -> f64 {
-        node::violation_at(self.form, point)
+    /// Allows for points that were accepted at the limit of precision.
+    pub fn is_nearly_feasible(&self, point: &[f64], tolerance: f64) -> bool {
+        let is_whole =
+            |(x, variable): (&f64, &Variable)| x.is_finite() && (!variable.integer || x.fract() == 0.0);
+        point.iter().zip(&self.form.model.variables).all(is_whole)
+            && node::violation_at(self.form, point) <= 100.0 * tolerance
     }
 
-    /// Offers the run what can be proved at `point` or, with `improve`, after a local solve from it.
-    pub fn try_point(&mut self, run: &mut Run, point: &[f64], improve: bool) {
-        let host = Collector { run, gap: run.standing.gap, found: RefCell::default() };
+    pub fn offer_unproved(&self, run: &mut Run, point: &[f64], objective: f64) {
+        let proof = Proof::Failed("the point is only known to be feasible to a tolerance".into());
+        let violation = node::violation_at(self.form, point);
+        run.offer(Found { point: point.to_vec(), objective, upper: f64::INFINITY, violation, proof });
+    }
+
+    /// Offers the run what can be proved at `point` or, with `improve`, after a local solve from it. Says whether
+    /// the run took anything.
+    pub fn try_point(&mut self, run: &mut Run, point: &[f64], improve: bool) -> bool {
+        let host = Collector { run, found: RefCell::default() };
         self.worker.try_point(point, improve, &host);
+        let mut is_taken = false;
         for Candidate { point, objective, upper, proof } in host.found.into_inner() {
-            run.offer(Found { violation: self.violation(&point), point, objective, upper, proof });
+            let violation = node::violation_at(self.form, &point);
+            is_taken |= run.offer(Found { point, objective, upper, violation, proof });
         }
+        is_taken
     }
 }

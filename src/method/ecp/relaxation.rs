@@ -6,10 +6,14 @@
 use super::parts::{Goal, Parts};
 use crate::arith::Interval;
 use crate::event::Plane;
-use crate::lp::{End, Entry, Lp};
+use crate::lp::{Entry, Lp, Rough};
 
 /// A cut leaves the program, for the pool, when this many solves in a row have not used it.
-const IDLE_SOLVES: u64 = 40;
+const IDLE_SOLVES: u64 = 15;
+/// The program is built afresh after this many cuts have joined it.
+const CUTS_PER_BUILD: usize = 30;
+/// A solve that takes this many helpings of work, about two minutes, is taken to be cycling.
+const MOST_HELPINGS: usize = 2000;
 /// The most cuts that come back from the pool at once.
 const RECALLED: usize = 8;
 /// A variable that has gone this share of the way to the stand-in for infinity is unbounded.
@@ -23,7 +27,8 @@ pub enum Solved {
     Beyond(f64),
     /// Along this variable.
     Unbounded(usize),
-    Unfinished,
+    /// Rounding errors won, or the solve is ending.
+    Failed,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -56,11 +61,35 @@ impl<'a> Relaxation<'a> {
     pub fn new(parts: &'a Parts<'a>) -> Self {
         let (lp, cuts, last_used, sources, waiting, point) = Default::default();
         let (added, is_stale, has_reduction, solves, unit) = (0, true, false, 0, 1.0);
-        Self { parts, lp, cuts, last_used, sources, waiting, added, is_stale, has_reduction, solves, unit, point }
+        Self {
+            parts,
+            lp,
+            cuts,
+            last_used,
+            sources,
+            waiting,
+            added,
+            is_stale,
+            has_reduction,
+            solves,
+            unit,
+            point,
+        }
     }
 
     pub fn work(&self) -> u64 {
         self.lp.work()
+    }
+
+    /// About the memory that the simplex method's inverse and the cuts take.
+    pub fn bytes(&self) -> usize {
+        let cut = size_of::<Plane>() + self.cuts.last().map_or(0, |cut| size_of_val(&cut.slopes[..]));
+        size_of::<f64>() * self.parts.ranges.len().pow(2) + cut * self.cuts.len()
+    }
+
+    /// The objective is nonlinear and has no cut yet, so any point will do.
+    pub fn is_blind(&self) -> bool {
+        self.parts.objective().is_some() && !self.has_reduction
     }
 
     pub fn add(&mut self, cut: Plane) {
@@ -112,14 +141,16 @@ impl<'a> Relaxation<'a> {
     /// Builds the program afresh without its idle cuts, at the vertex where it was if `is_warm`.
     fn rebuild(&mut self, is_warm: bool) {
         let columns = self.parts.ranges.len() + 1;
-        let (mut held_rows, mut held_cuts) = (vec![false; self.parts.rows.len()], vec![false; self.cuts.len()]);
+        let (mut held_rows, mut held_cuts) =
+            (vec![false; self.parts.rows.len()], vec![false; self.cuts.len()]);
         for (row, source) in std::mem::take(&mut self.sources).into_iter().enumerate() {
             match source {
                 Source::Row(index) => held_rows[index] = is_warm && self.lp.holds_row(row),
                 Source::Cut(index) => held_cuts[index] = is_warm && self.lp.holds_row(row),
             }
         }
-        let loose: Vec<bool> = (0..columns).map(|column| self.solves > 0 && self.lp.is_loose(column)).collect();
+        let loose: Vec<bool> =
+            (0..columns).map(|column| self.solves > 0 && self.lp.is_loose(column)).collect();
         let mu = if self.parts.objective().is_some() { Interval::ENTIRE } else { Interval::ZERO };
         self.lp.reset(self.parts.ranges.iter().copied().chain([mu]));
         let mut held = Vec::new();
@@ -137,11 +168,15 @@ impl<'a> Relaxation<'a> {
     }
 
     fn prepare(&mut self, ranges: &[Interval]) {
-        if self.is_stale || self.added > 40 + ranges.len() / 4 {
+        if self.is_stale || self.added > CUTS_PER_BUILD {
             self.rebuild(true);
         }
         if !self.waiting.is_empty() {
-            self.parts.ranges.iter().enumerate().for_each(|(column, &range)| self.lp.set_range(column, range));
+            self.parts
+                .ranges
+                .iter()
+                .enumerate()
+                .for_each(|(column, &range)| self.lp.set_range(column, range));
             self.added += self.waiting.len();
             while let Some(cut) = self.waiting.pop() {
                 self.last_used[cut] = Some(self.solves);
@@ -178,55 +213,55 @@ impl<'a> Relaxation<'a> {
         (farness(&open) > RUNAWAY || falls_freely).then_some(open)
     }
 
-    fn attempt(&mut self, ranges: &[Interval], enough: f64) -> Solved {
+    fn attempt(&mut self, ranges: &[Interval], enough: f64) -> Rough {
         let mu = [(ranges.len() as u32, Interval::point(self.unit))];
         let (cost, constant) = match &self.parts.goal {
+            _ if self.is_blind() => (&[][..], f64::NEG_INFINITY),
             Goal::Linear(linear) => (&linear.entries[..], linear.constant),
-            Goal::Nonlinear(_) if self.has_reduction => (&mu[..], 0.0),
-            Goal::Nonlinear(_) => (&[][..], 0.0),
+            Goal::Nonlinear(_) => (&mu[..], 0.0),
         };
-        let is_blind = self.parts.objective().is_some() && !self.has_reduction;
-        let enough = if is_blind { f64::INFINITY } else { enough };
         self.prepare(ranges);
         self.solves += 1;
-        let (end, value) = self.lp.minimize_roughly(cost, enough - constant);
+        let rough = self.lp.minimize_roughly(cost, enough - constant);
         for row in self.lp.rows_in_use() {
             if let Source::Cut(cut) = self.sources[row] {
                 self.last_used[cut] = Some(self.solves);
             }
         }
-        let value = if is_blind { f64::NEG_INFINITY } else { value + constant };
-        match end {
-            End::Infeasible => Solved::Beyond(f64::INFINITY),
-            _ if value >= enough => Solved::Beyond(value),
-            End::Optimal if !value.is_nan() => {
+        match rough {
+            Rough::Optimal(value) if value + constant < enough => {
                 self.point.clear();
                 self.point.extend((0..ranges.len()).map(|column| self.lp.value(column)));
-                Solved::Optimal(value)
+                Rough::Optimal(value + constant)
             }
-            _ => Solved::Unfinished,
+            Rough::Optimal(value) | Rough::Beyond(value) if value.is_finite() => {
+                Rough::Beyond(enough.max(value + constant))
+            }
+            other => other,
         }
     }
 
     /// Minimizes over `ranges`, with every cut, until the objective reaches `enough`.
     pub fn solve(&mut self, ranges: &[Interval], enough: f64, is_ending: impl Fn() -> bool) -> Solved {
-        let mut is_cold = false;
-        for failures in 1..200 {
-            let mut solved = self.attempt(ranges, enough);
-            while matches!(solved, Solved::Optimal(_)) && self.recall() {
-                solved = self.attempt(ranges, enough);
-            }
-            if let Solved::Optimal(_) = solved {
-                solved = self.runaway().map_or(solved, Solved::Unbounded);
-            }
-            // A warm start can rest far out on a level edge, or be spoilt by rounding.
-            let is_doubtful = matches!(solved, Solved::Unbounded(_)) || (solved == Solved::Unfinished && failures >= 100);
-            if is_doubtful && !std::mem::replace(&mut is_cold, true) {
-                self.rebuild(false);
-            } else if solved != Solved::Unfinished || is_ending() {
-                return solved;
+        let mut failure = Solved::Failed;
+        // A warm start can be spoilt by rounding, or rest far out on an edge where the objective is level.
+        for rebuild_warm in [None, Some(true), Some(false)] {
+            rebuild_warm.into_iter().for_each(|is_warm| self.rebuild(is_warm));
+            failure = Solved::Failed;
+            for _ in 0..MOST_HELPINGS {
+                match self.attempt(ranges, enough) {
+                    Rough::Beyond(value) => return Solved::Beyond(value),
+                    Rough::Optimal(value) if !self.recall() => {
+                        let Some(variable) = self.runaway() else { return Solved::Optimal(value) };
+                        failure = Solved::Unbounded(variable);
+                        break;
+                    }
+                    Rough::Spoilt => break,
+                    _ if is_ending() => return Solved::Failed,
+                    _ => {}
+                }
             }
         }
-        Solved::Unfinished
+        failure
     }
 }

@@ -51,9 +51,10 @@ impl Trace {
         let fate = match tree[node].split {
             Some(split) => {
                 let first_child = self.next_id;
-                self.open.extend([(split.first_child, first_child), (split.first_child + 1, first_child + 1)]);
+                self.open
+                    .extend([(split.first_child, first_child), (split.first_child + 1, first_child + 1)]);
                 self.next_id += 2;
-                let (subject, below) = (Subject::Variable(split.variable as u32), split.below);
+                let (subject, below) = (Subject::Variable(split.variable as u32), split.value.floor());
                 let branch = Branch { subject, below, above: below + 1.0, rule: SplitRule::Fractional };
                 Fate::Split { branch, first_child }
             }
@@ -96,7 +97,8 @@ impl Trace {
         let (sense, estimate, nodes) = (run.model.sense(), shown(least), self.nodes);
         self.tell(run, || {
             let reason = Some(reason.into());
-            let report = Report { status, sense, objective, estimate, nodes, seconds, reason, ..Report::default() };
+            let report =
+                Report { status, sense, objective, estimate, nodes, seconds, reason, ..Report::default() };
             Event::Finished(Box::new(report))
         });
     }

@@ -1,17 +1,16 @@
 //! One branch-and-bound tree for all the subproblems. Cuts only accumulate, so each subproblem starts from the
 //! leaves and bounds that the one before left.
 
+use super::branching::side;
 use crate::arith::Interval;
 
 pub const ROOT: usize = 0;
 
-/// The first child has `variable <= below`, the second `variable >= below + 1`.
+/// The children have the whole values of `variable` below and above `value`, where the relaxation put it.
 #[derive(Clone, Copy, Debug)]
 pub struct Split {
     pub variable: usize,
-    pub below: f64,
-    /// How far above `below` the relaxation put the variable.
-    pub fraction: f64,
+    pub value: f64,
     pub first_child: usize,
 }
 
@@ -43,7 +42,8 @@ impl std::ops::Index<usize> for Tree {
 impl Default for Tree {
     fn default() -> Self {
         let bound = f64::NEG_INFINITY;
-        let root = Node { parent: ROOT, depth: 0, split: None, bound, firm: bound, least: bound, is_solved: false };
+        let root =
+            Node { parent: ROOT, depth: 0, split: None, bound, firm: bound, least: bound, is_solved: false };
         Self { nodes: vec![root] }
     }
 }
@@ -64,17 +64,16 @@ impl Tree {
 
     /// Cuts the root's `ranges` down to those of `node`.
     pub fn narrow(&self, node: usize, ranges: &mut [Interval]) {
-        for (_, Split { variable, below, .. }, is_upper) in self.ancestors(node) {
-            let half = if is_upper { Interval::at_least(below + 1.0) } else { Interval::at_most(below) };
-            ranges[variable] = ranges[variable].intersect(half);
+        for (_, Split { variable, value, .. }, is_upper) in self.ancestors(node) {
+            ranges[variable] = ranges[variable].intersect(side(value, is_upper));
         }
     }
 
     /// The leaf below `node` with the least bound.
     pub fn best_leaf(&self, mut node: usize) -> usize {
-        while let Some(Split { first_child, fraction, .. }) = self[node].split {
+        while let Some(Split { first_child, value, .. }) = self[node].split {
             let (lower, upper) = (self[first_child].least, self[first_child + 1].least);
-            node = first_child + usize::from(upper < lower || (upper == lower && fraction > 0.5));
+            node = first_child + usize::from(upper < lower || (upper == lower && value.round() > value));
         }
         node
     }
@@ -101,8 +100,8 @@ impl Tree {
 
     pub fn split(&mut self, leaf: usize, variable: usize, value: f64) {
         let child = Node { parent: leaf, depth: self[leaf].depth + 1, is_solved: false, ..self[leaf] };
-        let (below, first_child) = (value.floor(), self.nodes.len());
-        self.nodes[leaf].split = Some(Split { variable, below, fraction: value - below, first_child });
+        let first_child = self.nodes.len();
+        self.nodes[leaf].split = Some(Split { variable, value, first_child });
         self.nodes.extend([child; 2]);
     }
 

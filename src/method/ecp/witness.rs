@@ -70,10 +70,14 @@ impl<'a> Witnesses<'a> {
     }
 
     fn test(&self, cutter: &mut Cutter, cut: &Plane, point: &[f64]) -> Result<(), String> {
-        let Some(function) = self.parts.source(cut).filter(|function| !function.is_convex) else { return Ok(()) };
+        let Some(function) = self.parts.source(cut).filter(|function| !function.is_convex) else {
+            return Ok(());
+        };
         let is_flat = cut.slopes.is_empty();
         let rise = cut.rise(point);
-        let size = || cut.slopes.iter().map(|&(variable, slope)| (slope * point[variable as usize]).abs()).sum::<f64>();
+        let size = || {
+            cut.slopes.iter().map(|&(variable, slope)| (slope * point[variable as usize]).abs()).sum::<f64>()
+        };
         if !is_flat && (rise <= 0.0 || rise <= 1e-7 * (size() + cut.offset.abs())) {
             return Ok(());
         }

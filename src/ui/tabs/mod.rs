@@ -10,6 +10,7 @@ mod log;
 mod outline;
 mod parameters;
 mod paving;
+mod planes;
 mod region;
 mod rounds;
 mod search;
@@ -42,6 +43,7 @@ pub const TABS: &[Tab] = &[
     }),
     tab::<levels::LevelsView>("Levels", levels::applies),
     tab::<parameters::ParametersView>("Parameters", parameters::applies),
+    tab::<planes::PlanesView>("Cuts", planes::applies),
     tab::<search::SearchView>(SEARCH, |_| true),
     tab::<bounds::BoundsView>("Bounds", |_| true),
     tab::<constraints::ConstraintsView>("Constraints", |_| true),

@@ -1,6 +1,6 @@
 //! The Box tab: the boxes projected on two variables, and a function's slice along one.
 
-use super::{Context, Request, View, icicle, paving, slice};
+use super::{Context, Request, View, icicle, paving, planes, slice};
 use crate::arith::Interval;
 use crate::session::ROOT;
 use crate::ui::keys::Action;
@@ -96,7 +96,7 @@ impl BoxView {
         if let Some(selected) = cx.node {
             paving::draw(cx, &mut plot, axes, selected);
         }
-        // A method draws its own marks here, under the incumbents.
+        let marks = planes::draw_marks(cx, &mut plot, axes);
         let best = search.incumbent();
         for point in search
             .incumbents()
@@ -113,7 +113,12 @@ impl BoxView {
             }
         }
         let fates = cx.node.map(|_| icicle::legend(cx, false)).into_iter().flatten();
-        caption(theme, area, buffer, fates.chain(best.map(|_| theme.span(Role::Incumbent, "◆ best"))));
+        caption(
+            theme,
+            area,
+            buffer,
+            fates.chain(marks).chain(best.map(|_| theme.span(Role::Incumbent, "◆ best"))),
+        );
     }
 }
 
