@@ -94,7 +94,7 @@ impl History {
         let deeds = [
             is_better.then(|| "new best".to_owned()),
             (made > 0).then(|| text::count(made, "cut")),
-            (!iteration.raised.is_empty()).then(|| format!("α up on {}", iteration.raised.len())),
+            (!iteration.raised.is_empty()).then(|| format!("alpha up on {}", iteration.raised.len())),
             (iteration.solution.is_none() && iteration.raised.is_empty()).then(|| "done".to_owned()),
         ];
         deeds.into_iter().flatten().collect::<Vec<_>>().join(", ")
@@ -220,7 +220,7 @@ impl PlanesView {
             Column::rest("from"),
             Column::left("kind", 9),
             Column::right("made", 5),
-            Column::right("α", 8),
+            Column::right("alpha", 8),
             Column::left(" valid", 16),
             Column::left("state", 5),
         ];
@@ -229,7 +229,7 @@ impl PlanesView {
             let (plane, (word, role)) = (history.plane(index, turn), state.look());
             let valid = match plane.is_valid() {
                 true => theme.span(Role::Good, " yes"),
-                false => theme.span(Role::Warning, format!(" from α {}", text::short(plane.valid_from, 3))),
+                false => theme.span(Role::Warning, format!(" from {}", text::short(plane.valid_from, 3))),
             };
             vec![
                 theme.span(Role::Faint, (index + 1).to_string()).into(),
