@@ -34,7 +34,6 @@ pub struct Drift {
 
 /// One turn of solving the discretized problem and examining its solution. Values are in the user's sense.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
 pub struct Round {
     /// The proved enclosure of the optimum afterwards.
     pub lower: f64,

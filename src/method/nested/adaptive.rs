@@ -34,6 +34,8 @@ const LEAST_DISTANCE: f64 = 1e-13;
 const RIVAL_DISTANCE: f64 = 0.02;
 /// The restricted problem is first searched within this many times its restriction.
 const NEAR: f64 = 20.0;
+/// The cutoff is used once the discretized problem's solution is within this many gaps of it.
+const NEAR_CUTOFF: f64 = 30.0;
 /// Without bounds on the variables, points are sought within this, and then further and further out.
 const FIRST_RADIUS: f64 = 100.0;
 const LAST_RADIUS: f64 = 1e12;
@@ -48,6 +50,8 @@ pub struct Adaptive<'a, 'b> {
     idle: u32,
     nodes: f64,
     radius: f64,
+    /// The objective, as minimized, at the discretized problem's latest solution.
+    last_value: f64,
     /// What the objective loses for each unit of restriction, as last measured.
     sensitivity: Option<f64>,
     /// Scales the restriction: down when it leaves no point, and up when its point cannot be proved.
@@ -76,6 +80,7 @@ impl<'a, 'b> Adaptive<'a, 'b> {
             idle: 0,
             nodes,
             radius,
+            last_value: f64::INFINITY,
             sensitivity: None,
             boldness: 1.0,
             obstacle: None,
@@ -230,10 +235,12 @@ impl<'a, 'b> Adaptive<'a, 'b> {
 
     fn solve_relaxed(&mut self) -> Answer {
         let (gap, sign) = (self.run.standing.gap, self.run.sign());
+        // A cutoff far from the optimum prunes little, and keeps the search from the points that would.
+        let is_near = |cutoff: &f64| self.last_value >= cutoff - NEAR_CUTOFF * gap.below(*cutoff);
         let ask = Ask {
             gap: LOWER_SHARE * gap.relative,
             abs_gap: LOWER_SHARE * gap.absolute,
-            cutoff: self.run.standing.cutoff().map(|cutoff| cutoff * sign),
+            cutoff: self.run.standing.cutoff().filter(is_near).map(|cutoff| cutoff * sign),
             is_main: true,
             explain: self.run.standing.proved.is_none(),
             ..Ask::within(self.nodes as u64)
@@ -241,6 +248,9 @@ impl<'a, 'b> Adaptive<'a, 'b> {
         let title = format!("round {}: the discretized problem", self.rounds + 1);
         let answer = self.run.solve(&title, &self.relaxed.model, ask);
         self.run.standing.raise(answer.bound * sign);
+        // If the search finds nothing in its nodes, the next one tries the other way.
+        let other_way = if ask.cutoff.is_some() { f64::NEG_INFINITY } else { f64::INFINITY };
+        self.last_value = answer.objective.map_or(other_way, |value| value * sign);
         answer
     }
 
@@ -282,7 +292,7 @@ impl<'a, 'b> Adaptive<'a, 'b> {
             .objective
             .is_none_or(|value| standing.cutoff().is_some_and(|cutoff| value * self.run.sign() >= cutoff));
         if relaxed.is_cut_short {
-            self.nodes = (self.nodes * if is_cut_off && !is_beaten { 1.2 } else { 4.0 }).min(1e15);
+            self.nodes = (self.nodes * if is_cut_off && !is_beaten { 1.2 } else { 3.0 }).min(1e15);
         }
         if is_boxed && !is_cut_off {
             self.radius *= 100.0;

@@ -34,7 +34,7 @@ pub fn own_grade(graph: &Graph, id: ExprId, values: &[Option<Graded>]) -> Grade 
 
 /// A condition under which the expression's own function is defined, and whether that is the only one.
 /// `None` if it is defined on all of the box that gave `values`.
-pub fn condition(graph: &mut Graph, id: ExprId, values: &[Option<Graded>]) -> Option<(Guard, bool)> {
+fn condition(graph: &mut Graph, id: ExprId, values: &[Option<Graded>]) -> Option<(Guard, bool)> {
     if own_grade(graph, id, values) > Grade::Partial {
         return None;
     }
@@ -59,6 +59,45 @@ pub fn condition(graph: &mut Graph, id: ExprId, values: &[Option<Graded>]) -> Op
         _ => return None,
     };
     Some((Guard { body: graph.neg(room), strict }, necessary))
+}
+
+/// Conditions, to be tested in order, under which all of `roots` are defined at a point of `region`.
+pub fn guards(graph: &mut Graph, roots: &[ExprId], region: &[Interval]) -> Vec<Guard> {
+    let values = graded(graph, roots, region);
+    let is_partial = |id: &ExprId| values[id.index()].is_some_and(|value| value.grade == Grade::Partial);
+    let partial: Vec<ExprId> = graph.ids().filter(is_partial).collect();
+    if !partial.iter().any(|&id| matches!(graph[id], Expr::If { .. })) {
+        return partial.into_iter().filter_map(|id| Some(condition(graph, id, &values)?.0)).collect();
+    }
+
+    // A branch that is not taken does not count, so each expression gets a flag: 1 where it may be undefined.
+    let (zero, one) = (graph.number(0.0), graph.number(1.0));
+    let mut flags = vec![zero; values.len()];
+    let any_of = |graph: &mut Graph, first: Vec<ExprId>, last: ExprId| {
+        first.into_iter().rfold(last, |rest, flag| graph.if_positive(flag, one, rest))
+    };
+    for id in partial {
+        let flag_of = |operand: ExprId| flags[operand.index()];
+        let (operands, own) = match graph[id] {
+            Expr::If { flag, on, off } => {
+                (vec![flag_of(flag)], graph.if_positive(graph.test_of(flag), flag_of(on), flag_of(off)))
+            }
+            _ => {
+                let own = match condition(graph, id, &values) {
+                    Some((Guard { body, strict: true }, _)) => {
+                        let room = graph.neg(body);
+                        graph.if_positive(room, zero, one)
+                    }
+                    Some((Guard { body, .. }, _)) => graph.if_positive(body, one, zero),
+                    None => zero,
+                };
+                (graph[id].operands().map(flag_of).collect(), own)
+            }
+        };
+        flags[id.index()] = any_of(graph, operands, own);
+    }
+    let any = any_of(graph, roots.iter().map(|root| flags[root.index()]).collect(), zero);
+    vec![Guard { body: graph.sum(Real::double(-0.5), [(Real::ONE, any)]), strict: false }]
 }
 
 /// The constraints that keep `family` defined, for designs within the limits of `variables`.

@@ -143,6 +143,16 @@ impl Family {
         self.tape.origins[place].is_some()
     }
 
+    /// Whether two guards make an equation that holds a variable. Each value of the parameters then speaks
+    /// for next to no designs, so cuts cannot close the gap.
+    pub fn has_moving_equation(&self) -> bool {
+        let mut graph = self.graph.clone();
+        self.guards
+            .windows(2)
+            .zip(&self.moves)
+            .any(|(pair, &moves)| moves && graph.neg(pair[0].body) == pair[1].body)
+    }
+
     /// The guards and then the excess.
     pub fn values<N: Number>(&self, design: &[N], at: &[N]) -> Vec<N> {
         self.tape.values(design.iter().chain(at).cloned())

@@ -90,6 +90,10 @@ impl Trial {
                 "`{}` holds with no room to spare at some value of its parameters",
                 family.name
             ))),
+            Some((family, _)) if family.has_moving_equation() => Err(format!(
+                "the condition of `{}` is an equation that holds a variable: solve it for the parameter",
+                family.name
+            )),
             Some((family, _)) => {
                 Err(format!("`{}` is not proved at the best points of the discretized problem", family.name))
             }

@@ -136,6 +136,9 @@ impl<'a> Builder<'a> {
             }
         } else if in_follower {
             return Err(Fault::unsupported(at, "a follower's constraint over an interval"));
+        } else if constraint.limits.fixed().is_some() {
+            return Err(Fault::unsupported(at, "an equality indexed over an interval")
+                .help("allow it a tolerance, as in `-1e-6 <= left - right <= 1e-6`"));
         } else if self.indices.iter().any(|index| index.limits.outer().is_empty()) {
             self.note(
                 at,

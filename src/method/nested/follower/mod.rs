@@ -71,19 +71,13 @@ impl<'a> Follower<'a> {
         // A choice at which a function is undefined is not allowed, so it excuses the cut.
         let region: Vec<Interval> =
             model.variables.iter().chain(&parameters).map(|each| each.limits.outer()).collect();
-        let values = domain::graded(&graph, &others, &region);
-        let used: Vec<ExprId> = graph.ids().filter(|id| values[id.index()].is_some()).collect();
-        let defined = used.into_iter().filter_map(|id| domain::condition(&mut graph, id, &values));
-        let mut guards: Vec<Guard> = defined.map(|condition| condition.0).collect();
+        let mut guards = domain::guards(&mut graph, &others, &region);
         let excess = Guard { body: graph.sub(cost, others.pop().unwrap_or(cost)), strict: false };
         guards.extend(others.into_iter().map(|body| Guard { body, strict: false }));
 
         let (name, span) = (stated.objective.name.clone(), stated.objective.span);
-        Self {
-            stated,
-            family: Family { name, span, ..Family::new(&graph, count, &parameters, &guards, excess) },
-            places,
-        }
+        let family = Family { name, span, ..Family::new(&graph, count, &parameters, &guards, excess) };
+        Self { stated, family, places }
     }
 
     pub fn owns(&self, variable: usize) -> bool {

@@ -211,7 +211,8 @@ impl<'a> Bounder<'a> {
             return discarded(f64::INFINITY);
         }
         let (start, mut cells) = (Instant::now(), self.cells(node.depth, MAX_CELLS));
-        let bound = self.relax(&cells, host.cutoff()).max(node.bound);
+        let least = if self.model.objective.is_some() { node.bound } else { 0.0 };
+        let bound = self.relax(&cells, host.cutoff()).max(least);
         self.book(Technique::Relaxation, start, bound >= host.cutoff());
         if bound < host.cutoff() && !host.is_ending() {
             let (start, kind) = (Instant::now(), self.options.restriction.unwrap_or(Restriction::Interval));
