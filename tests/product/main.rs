@@ -11,4 +11,5 @@ mod library;
 mod limits;
 mod listing;
 mod messages;
+mod nested;
 mod support;

@@ -7,6 +7,8 @@ mod icicle;
 pub mod kinetics;
 mod levels;
 mod log;
+#[cfg(test)]
+mod nested_tests;
 mod outline;
 mod parameters;
 mod paving;

@@ -134,8 +134,7 @@ impl View for ParametersView {
         } else {
             String::new()
         };
-        let title =
-            format!("{number}{}{side} over {}, at {place}", family.name, family.parameters[axes[0]].name);
+        let title = format!("{number}{}({}){side} at {place}", family.name, family.parameters[axes[0]].name);
         let [curve, map] = match (count, family.guards.is_empty() && table > 0) {
             (1, true) => [top, Rect::ZERO],
             (1, false) => Layout::vertical([Constraint::Fill(1), Constraint::Length(4)]).areas(top),
@@ -279,6 +278,15 @@ impl Scene<'_> {
                 [x.value(share(at.x - grid.x, grid.width)), y.value(1.0 - share(at.y - grid.y, grid.height))];
             self.place(&values[..if across == up { 1 } else { 2 }])
         };
+        if across == up {
+            // A strip has no scale up its side.
+            plot.buffer().set_string(
+                inner.x,
+                inner.y,
+                " ".repeat(grid.x.saturating_sub(inner.x).into()),
+                theme[Role::Text],
+            );
+        }
         let mut legend = Vec::new();
         if cells.is_empty() {
             let excess: Vec<f64> = grid.positions().map(|at| self.excess(&place(at))).collect();

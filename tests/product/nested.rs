@@ -1,0 +1,100 @@
+//! Semi-infinite and bilevel problems: their reports, their refusals, and each selectable method.
+
+use crate::support::{assert_optimum, boxwood, boxwood_fed, repository};
+use serde_json::Value;
+
+const SINE: &str = "var x in [0, 9]; minimize f: x; subject to top{p in [0, 3]}: sin(p) <= x;";
+
+fn solve(text: &str, flags: &[&str]) -> Value {
+    boxwood_fed(text, &[&["solve", "-", "--json", "--threads", "1"], flags].concat()).json()
+}
+
+fn solve_file(path: &str, flags: &[&str]) -> Value {
+    solve(&std::fs::read_to_string(repository(&format!("tests/problems/{path}.mod"))).unwrap(), flags)
+}
+
+#[test]
+fn the_report_names_each_constraints_worst_parameter() {
+    let text = format!("{SINE} subject to never{{q in [0, 1]: q >= x + 5}}: q <= 0;");
+    let result = solve(&text, &[]);
+    assert_optimum(&result, 1.0);
+    let worst = result["worst"]["top"]["at"]["p"].as_f64().unwrap();
+    assert!((worst - std::f64::consts::FRAC_PI_2).abs() < 1e-4, "{result}");
+    assert!(result["worst"]["never"]["at"].is_null(), "{result}");
+    assert!(boxwood_fed(SINE, &["solve", "-"]).out.contains("top  p = 1.570"));
+}
+
+#[test]
+fn an_unbounded_range_and_an_equality_over_an_interval_are_refused() {
+    boxwood_fed(SINE.replace("[0, 3]", "[0, Infinity]"), &["solve", "-"])
+        .assert_refused(&["infinite interval"]);
+    boxwood_fed(SINE.replace("<= x", "= x"), &["solve", "-"]).assert_refused(&["equality", "interval"]);
+}
+
+#[test]
+fn a_conflict_is_given_in_the_problems_own_names() {
+    let result = solve(&format!("{SINE} var y; subject to idle: y <= 1; subject to low: x <= 0.99;"), &[]);
+    assert_eq!(result["conflict"], serde_json::json!(["low", "top"]), "{result}");
+}
+
+#[test]
+fn without_an_objective_a_design_is_found() {
+    for method in ["auto", "branch"] {
+        let result = solve(&SINE.replace("minimize f: x;", ""), &["--method", method, "--node-limit", "99"]);
+        assert!(result["status"] == "feasible" && result["point"]["x"].as_f64() >= Some(1.0), "{result}");
+        assert!(result["nodes"].as_u64() < Some(99), "{result}");
+    }
+}
+
+#[test]
+fn a_problem_with_no_lower_bound_stalls_and_names_the_variable() {
+    let text = "var x; maximize f: x; subject to top{p in [0, 3]}: sin(p) <= x;";
+    for method in ["auto", "branch"] {
+        let result = solve(text, &["--method", method]);
+        assert!(result["status"] == "stalled" && result["upper"].is_null(), "{result}");
+        assert!(result["reason"].as_str().unwrap().contains("`x`"), "{result}");
+    }
+    let narrowed = solve(text, &["--assume-bounds", "50"]);
+    assert_optimum(&narrowed, 50.0);
+    assert_eq!(narrowed["assumed"][0], "x");
+}
+
+#[test]
+fn each_restriction_gives_its_known_bound_at_the_root() {
+    // The first four are as Table 3.1 of the thesis prints them. The others depend on how alpha is found.
+    let printed =
+        [("auxiliary-kkt", 4.32), ("mccormick-linear", 4.64), ("auxiliary-linear", 4.32), ("interval", 4.72)];
+    let root = |restriction| {
+        let result =
+            solve_file("semi-infinite/watson5", &["--restriction", restriction, "--node-limit", "1"]);
+        result["upper"].as_f64().unwrap_or_else(|| panic!("{restriction}: {result}"))
+    };
+    for (restriction, bound) in printed {
+        assert!((root(restriction) - bound).abs() < 0.005, "{restriction}");
+    }
+    let weakening = ["taylor", "alpha-kkt", "alpha-linear", "joint-linear", "joint-kkt"].map(root);
+    assert!(weakening[0] > 4.302 && weakening.is_sorted(), "{weakening:?}");
+}
+
+#[test]
+fn the_branch_and_bound_closes_in_each_order_and_with_each_exclusion() {
+    for (file, optimum) in [("semi-infinite/watson2", 0.1944660112501), ("generalized/gsip12", 0.5)] {
+        for (order, exclusion) in [("best", "off"), ("breadth", "natural"), ("best", "taylor")] {
+            let flags =
+                ["--method", "branch", "--abs-gap", "1e-2", "--select", order, "--exclusion", exclusion];
+            let result = solve_file(file, &flags);
+            let (lower, upper) = (result["lower"].as_f64().unwrap(), result["upper"].as_f64().unwrap());
+            assert!(
+                result["status"] == "optimal" && lower <= optimum && optimum <= upper + 1e-11,
+                "{result}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_bilevel_result_gives_the_followers_value() {
+    let result = boxwood(&["solve", "duopoly2", "--json"]).json();
+    assert!((result["follower_objective"].as_f64().unwrap() - 8404.4).abs() < 20.0, "{result}");
+    assert_optimum(&solve_file("bilevel/mb10", &["--without", "fritz_john"]), 0.5);
+}
