@@ -14,6 +14,7 @@ mod rounding;
 mod slope;
 #[cfg(test)]
 mod tests;
+mod vector;
 
 pub use dual::Dual;
 pub use envelope::{Line, product_planes};
@@ -24,3 +25,4 @@ pub use mccormick::{Affine, McCormick};
 pub use number::{Number, Scalar};
 pub use real::Real;
 pub use slope::Slope;
+pub use vector::{add_multiple, dot};

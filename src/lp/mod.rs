@@ -5,6 +5,8 @@
 //! "Safe bounds in linear and mixed-integer linear programming").
 
 mod revise;
+mod open;
+mod ratio;
 mod simplex;
 #[cfg(test)]
 mod tests;
@@ -201,7 +203,11 @@ impl Lp {
             }
         }
         self.simplex.work += 20 * (self.columns.len() + 4 * self.duals.len()) as u64;
-        if total.is_empty() { f64::NEG_INFINITY } else { total.lo }
+        if total.lo.is_finite() {
+            total.lo
+        } else {
+            self.certify_with_open_columns(objective).unwrap_or(f64::NEG_INFINITY)
+        }
     }
 
     /// Bounds `objective` from below. The work may stop once the bound is past `enough`.

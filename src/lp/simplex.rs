@@ -2,14 +2,16 @@
 //!
 //! A vertex is held by one constraint for each column, and the inverse of their matrix is kept whole. So
 //! the cost of a pivot does not depend on the number of rows, which suits relaxations: many cuts, few
-//! columns. Constraint `k` is the bounds of column `k` while `k < n`, and a row after that. The ratio tests
-//! are from Harris, "Pivot selection methods of the Devex LP code".
+//! columns. Constraint `k` is the bounds of column `k` while `k < n`, and a row after that. Pricing is
+//! from Harris, "Pivot selection methods of the Devex LP code".
+
+use super::ratio::RatioTest;
+use crate::arith::{add_multiple, dot};
 
 /// Stands in for a missing bound. A proof never relies on it.
 pub const FAR: f64 = 1e9;
 pub const PRIMAL_TOLERANCE: f64 = 1e-9;
 const DUAL_TOLERANCE: f64 = 1e-11;
-const SMALLEST_PIVOT: f64 = 1e-9;
 const PIVOTS_BETWEEN_REBUILDS: usize = 400;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +28,12 @@ struct Limit {
     lower: f64,
     upper: f64,
     tolerance: f64,
+}
+
+impl Limit {
+    fn can_move(&self) -> bool {
+        self.lower < self.upper
+    }
 }
 
 /// A constraint of the vertex. `side` is 1 at its lower limit, -1 at its upper, and 0 for a free column.
@@ -55,14 +63,12 @@ pub struct Simplex {
     rates: Vec<f64>,
     /// After [`End::Infeasible`]: the constraint that cannot be met, and the side it is on.
     unmet: Option<Held>,
+    ratios: RatioTest,
+    /// About the squared length of the edge that releases each position.
+    weights: Vec<f64>,
     since_rebuild: usize,
     /// Multiplications so far, roughly: a clock that repeats exactly.
     pub work: u64,
-}
-
-#[inline]
-fn add_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
-    target.iter_mut().zip(source).for_each(|(target, source)| *target += factor * source);
 }
 
 impl Simplex {
@@ -172,13 +178,20 @@ impl Simplex {
             .map(|(constraint, weight)| (constraint - self.n, weight))
     }
 
+    /// The held rows' multipliers for a cost of one on this column alone.
+    pub fn multipliers_for(&self, column: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
+        let held = self.held.iter().zip(&self.inverse[column * self.n..]);
+        held.filter(|(held, weight)| held.constraint >= self.n && weight.abs() > 1e-13)
+            .map(|(held, &weight)| (held.constraint - self.n, weight))
+    }
+
     /// Goes back from the ray to the multipliers.
     pub fn forget_ray(&mut self) {
         self.unmet = None;
     }
 
     pub fn objective(&self) -> f64 {
-        self.cost.iter().zip(&self.values).map(|(cost, value)| cost * value).sum()
+        dot(&self.cost, &self.values)
     }
 
     /// Moves towards an earlier vertex: holds `rows`, in place of the bounds of the columns that are `loose`.
@@ -281,7 +294,7 @@ impl Simplex {
         }
         if off {
             for (row, value) in self.inverse.chunks_exact(self.n).zip(&mut self.values) {
-                *value += row.iter().zip(&self.alpha).map(|(rate, shift)| rate * shift).sum::<f64>();
+                *value += dot(row, &self.alpha);
             }
             self.work += (self.n * self.n) as u64;
             self.update_rows();
@@ -331,30 +344,26 @@ impl Simplex {
         for (constraint, (limit, &value)) in self.limits.iter().zip(&self.values).enumerate() {
             let (below, above) = (limit.lower - value, value - limit.upper);
             let excess = if below > above { below } else { above };
-            if excess > worst.0 && excess > limit.tolerance && !self.is_held[constraint] {
+            if (excess > worst.0) & (excess > limit.tolerance) && !self.is_held[constraint] {
                 worst = (excess, Some(Held { constraint, side: if below > above { 1.0 } else { -1.0 } }));
             }
         }
         worst.1
     }
 
-    fn can_leave(&self, held: Held) -> bool {
-        let limit = &self.limits[held.constraint];
-        limit.lower < limit.upper
-    }
-
     /// The position whose multiplier first reaches zero as that of the entering constraint grows.
-    fn leaving(&self, side: f64) -> Option<usize> {
-        let blocking = || {
-            self.alpha.iter().zip(&self.held).enumerate().filter_map(|(position, (&alpha, &held))| {
-                let rate = if held.side == 0.0 { alpha.abs() } else { held.side * side * alpha };
-                (rate > SMALLEST_PIVOT && self.can_leave(held))
-                    .then(|| (position, rate, (held.side * self.multipliers[position]).max(0.0)))
-            })
-        };
-        let reach = blocking().map(|(_, rate, room)| (room + DUAL_TOLERANCE) / rate).fold(f64::MAX, f64::min);
-        let within = blocking().filter(|&(_, rate, room)| room <= reach * rate);
-        within.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(position, ..)| position)
+    fn leaving(&mut self, side: f64) -> Option<usize> {
+        self.ratios.start(DUAL_TOLERANCE);
+        for (position, ((&alpha, &held), multiplier)) in
+            self.alpha.iter().zip(&self.held).zip(&self.multipliers).enumerate()
+        {
+            let rate = if held.side == 0.0 { alpha.abs() } else { held.side * side * alpha };
+            let room = held.side * multiplier;
+            if self.ratios.may_block(room, rate) && self.limits[held.constraint].can_move() {
+                self.ratios.add(position, room, rate);
+            }
+        }
+        self.ratios.choose().map(|(position, _)| position)
     }
 
     /// The dual method, from any vertex. It may stop once the objective is past `enough`.
@@ -392,23 +401,56 @@ impl Simplex {
     }
 
     /// The constraint that first stops a move along `rates`, and how far away it is.
-    fn blocking(&self, released: usize) -> Option<(Held, f64)> {
-        let moving = || {
-            self.rates.iter().enumerate().filter_map(|(constraint, &rate)| {
-                if rate.abs() <= SMALLEST_PIVOT || (self.is_held[constraint] && constraint != released) {
-                    return None;
-                }
-                let (limit, value) = (&self.limits[constraint], self.values[constraint]);
-                let room = if rate > 0.0 { limit.upper - value } else { value - limit.lower };
-                Some((constraint, rate, room.max(0.0)))
-            })
-        };
-        let reach =
-            moving().map(|(_, rate, room)| (room + PRIMAL_TOLERANCE) / rate.abs()).fold(f64::MAX, f64::min);
-        moving()
-            .filter(|&(_, rate, room)| room <= reach * rate.abs())
-            .max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))
-            .map(|(constraint, rate, room)| (Held { constraint, side: -rate.signum() }, room / rate.abs()))
+    fn blocking(&mut self, released: usize) -> Option<(Held, f64)> {
+        self.ratios.start(PRIMAL_TOLERANCE);
+        for (constraint, ((&rate, limit), &value)) in
+            self.rates.iter().zip(&self.limits).zip(&self.values).enumerate()
+        {
+            let room = std::hint::select_unpredictable(rate > 0.0, limit.upper - value, value - limit.lower);
+            if self.ratios.may_block(room, rate.abs())
+                && (!self.is_held[constraint] || constraint == released)
+            {
+                self.ratios.add(constraint, room, rate.abs());
+            }
+        }
+        let (constraint, distance) = self.ratios.choose()?;
+        Some((Held { constraint, side: -self.rates[constraint].signum() }, distance))
+    }
+
+    /// The position to release: the edge that falls most steeply, by Devex weights.
+    fn steepest(&self) -> Option<usize> {
+        let mut best = (0.0, None);
+        for (position, ((&held, &multiplier), weight)) in
+            self.held.iter().zip(&self.multipliers).zip(&self.weights).enumerate()
+        {
+            let gain = if held.side == 0.0 { multiplier.abs() } else { -held.side * multiplier };
+            if (gain > 100.0 * DUAL_TOLERANCE) & (gain * gain > best.0 * weight)
+                && self.limits[held.constraint].can_move()
+            {
+                best = (gain * gain / weight, Some(position));
+            }
+        }
+        best.1
+    }
+
+    /// Updates the weights for the exchange at `position`, whose edge has the squared length `length`.
+    fn reweigh(&mut self, position: usize, length: f64) {
+        let unit = length / (self.alpha[position] * self.alpha[position]);
+        for (weight, alpha) in self.weights.iter_mut().zip(&self.alpha) {
+            let through = alpha * alpha * unit;
+            *weight = if through > *weight { through } else { *weight };
+        }
+        self.weights[position] = unit;
+    }
+
+    /// Sets the weights to the squared lengths of the edges.
+    fn measure_edges(&mut self) {
+        self.weights.clear();
+        self.weights.resize(self.n, 1e-12);
+        for row in self.inverse.chunks_exact(self.n.max(1)) {
+            self.weights.iter_mut().zip(row).for_each(|(weight, rate)| *weight += rate * rate);
+        }
+        self.work += (self.n * self.n / 2) as u64;
     }
 
     /// The primal method, for a new cost at a feasible vertex.
@@ -418,15 +460,9 @@ impl Simplex {
         }
         self.unmet = None;
         self.price();
+        self.measure_edges();
         for _ in 0..20 + 2 * self.n {
-            let mut best = (100.0 * DUAL_TOLERANCE, None);
-            for (position, (&held, &multiplier)) in self.held.iter().zip(&self.multipliers).enumerate() {
-                let gain = if held.side == 0.0 { multiplier.abs() } else { -held.side * multiplier };
-                if gain > best.0 && self.can_leave(held) {
-                    best = (gain, Some(position));
-                }
-            }
-            let Some(position) = best.1 else { return End::Optimal };
+            let Some(position) = self.steepest() else { return End::Optimal };
             if self.work > work_limit {
                 break;
             }
@@ -435,7 +471,7 @@ impl Simplex {
             self.rates.extend(self.inverse.chunks_exact(self.n).map(|row| direction * row[position]));
             self.rates.resize(self.limits.len(), 0.0);
             Self::extend_to_rows(&self.entries, &self.row_ends, &mut self.rates);
-            self.work += 4 * self.entries.len() as u64;
+            self.work += 3 * (self.entries.len() + self.limits.len()) as u64;
             let released = self.held[position].constraint;
             let Some((entering, distance)) = self.blocking(released) else { break };
             add_multiple(&mut self.values, distance, &self.rates);
@@ -443,6 +479,7 @@ impl Simplex {
                 self.held[position] = entering;
             } else {
                 self.express(entering.constraint);
+                self.reweigh(position, dot(&self.rates[..self.n], &self.rates));
                 self.exchange(position, entering, 0.0);
             }
         }

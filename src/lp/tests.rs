@@ -124,3 +124,24 @@ fn an_unbounded_program_gives_no_bound() {
     lp.add_row(&[(0, Interval::ONE), (1, Interval::ONE)], Interval::at_least(1.0));
     assert_eq!(lp.minimize(&[(0, Interval::ONE)], f64::INFINITY).bound, f64::NEG_INFINITY);
 }
+
+#[test]
+fn free_columns_that_only_rows_hold_get_true_and_mostly_tight_bounds() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    let (mut feasible, mut tight) = (0, 0);
+    for _ in 0..600 {
+        let mut case = random_case(&mut rng);
+        let objective = random_entries(&mut rng, case.ranges.len());
+        let truth = oracle(&case, &objective);
+        for (range, column) in case.ranges.iter_mut().zip(0..).filter(|_| rng.bool()) {
+            let third = Interval::ONE / Interval::point(3.0);
+            case.rows.push((vec![(column, third)], *range * third));
+            *range = Interval::ENTIRE;
+        }
+        let bound = load(&case).minimize(&objective, f64::INFINITY).bound;
+        assert!(bound <= truth + 1e-9, "{bound} against {truth}");
+        feasible += usize::from(truth.is_finite());
+        tight += usize::from(truth.is_finite() && agree(bound, truth));
+    }
+    assert!(10 * tight > 8 * feasible, "{tight} of {feasible}");
+}

@@ -1,6 +1,7 @@
 //! A model as the search uses it. It is built once and shared by every worker.
 
 use super::forms::Form;
+use super::lattice::Lattice;
 use super::presolve::Ranges;
 use super::shape::Shape;
 use super::switches::Switches;
@@ -26,6 +27,8 @@ pub struct Formulation<'a> {
     /// Rewritten and extended for tight bounds. Every feasible point satisfies it.
     pub bounding: System,
     pub shape: Shape,
+    /// The values that the bounding objective can take, if they are few.
+    lattice: Option<Lattice>,
     /// For each slot of the stated tape, the slot of the bounding tape with the same expression.
     pub twins: Vec<Option<Slot>>,
     pub may_be_unbounded: bool,
@@ -89,10 +92,17 @@ impl<'a> Formulation<'a> {
 
         rows.extend(presolve::jump_facts(&mut graph, &bounds, &rows, objective));
         let mut under_objective = objective;
+        if switches.substitution && !options.all {
+            let is_free = |j: usize| !model.variables[j].integer && bounds[j] == Limits::default();
+            presolve::substitute_into_objective(&mut graph, &mut rows, &mut under_objective, is_free);
+        }
         presolve::strengthen(&mut graph, &mut ranges, &mut rows, &mut under_objective, switches);
         let bounding = System::new(&graph, n, rows, under_objective);
         let integer: Vec<bool> = model.variables.iter().map(|variable| variable.integer).collect();
         let shape = Shape::new(&graph, &bounding, &integer);
+        let range =
+            |slot: usize| bounding.tape.origins[slot].map_or(Interval::ENTIRE, |id| ranges.of(&graph, id));
+        let lattice = Lattice::of(&bounding.tape, bounding.objective as usize, &shape.whole, range);
         let start = model.variables.iter().map(|variable| variable.start).collect();
         let mut slots = vec![None; graph.len()];
         for (origin, slot) in bounding.tape.origins.iter().zip(0..) {
@@ -110,6 +120,7 @@ impl<'a> Formulation<'a> {
             stated,
             bounding,
             shape,
+            lattice,
             twins,
             may_be_unbounded,
             start,
@@ -127,8 +138,18 @@ impl<'a> Formulation<'a> {
         if self.sign() < 0.0 { (0.0 - upper, 0.0 - lower) } else { (lower + 0.0, upper + 0.0) }
     }
 
-    pub fn has_whole_objective(&self) -> bool {
-        self.shape.whole[self.bounding.objective as usize]
+    /// Raises a bound to the next value that the objective can take.
+    pub fn round_up(&self, bound: f64) -> f64 {
+        self.lattice.map_or(bound, |lattice| lattice.round_up(bound))
+    }
+
+    /// Lowers a cutoff to the last value that the objective can take.
+    pub fn round_down(&self, cutoff: f64) -> f64 {
+        let within = self
+            .lattice
+            .filter(|_| cutoff.is_finite())
+            .map(|lattice| lattice.within(Interval::at_most(cutoff)));
+        within.map_or(cutoff, |within| within.hi.min(cutoff))
     }
 
     /// The model's constraint behind a row of the bounding system.

@@ -71,6 +71,7 @@ pub struct Splitter {
     typical_cost: Mean,
     /// The share of the gap that a split of the slot closes, against the share that was expected.
     yields: Vec<Mean>,
+    typical_yield: Mean,
     /// Each term's weighted error at the last choice.
     pub errors: Vec<f64>,
     credits: Vec<f64>,
@@ -101,7 +102,7 @@ fn split_point(range: Interval, hint: Option<f64>) -> f64 {
         return if far_above { size } else { -size };
     }
     let middle = range.mid();
-    hint.map_or(middle, |hint| middle + 0.5 * (range.clamp(hint) - middle))
+    hint.map_or(middle, |hint| middle + super::knob(10, 0.5) * (range.clamp(hint) - middle))
 }
 
 impl Splitter {
@@ -132,7 +133,8 @@ impl Splitter {
                 self.typical_cost.add(cost);
             }
             SplitRule::Violation if gap.is_finite() && gap > 0.0 => {
-                self.yields[slot].add((gain / gap).clamp(0.0, 1.0))
+                self.yields[slot].add((gain / gap).clamp(0.0, 1.0));
+                self.typical_yield.add((gain / gap).clamp(0.0, 1.0))
             }
             _ => {}
         }
@@ -171,11 +173,13 @@ impl Splitter {
     }
 
     /// Each term's error in the relaxation, times what removing it would be worth.
-    fn weigh_errors(&mut self, form: &Formulation, region: &Region, relaxation: &Relaxation) {
+    fn weigh_errors(&mut self, form: &Formulation, region: &Region, relaxation: &Relaxation, gap: f64) {
         let slots = region.ranges.len();
         self.errors.extend((0..slots).map(|slot| relaxation.error(form, region, slot)));
         let pulled: f64 = self.errors.iter().zip(&relaxation.pulls).map(|(error, pull)| error * pull).sum();
         let pulled = pulled + relaxation.curve_losses.iter().map(|loss| loss.1).sum::<f64>();
+        // Errors that explain little of the gap must not draw all the splits.
+        let pulled = pulled.max(super::knob(23, 0.3) * gap);
         // An error that costs nothing now still has to go before the point is feasible.
         let relative = |slot: usize, error: f64| {
             (error / self.root_widths[slot].min(1.0 + relaxation.values[slot].abs())).min(1.0)
@@ -195,7 +199,7 @@ impl Splitter {
                 } else {
                     0.0
                 };
-                self.errors[slot] = by_pull + 0.1 * relative(slot, error) / unpulled;
+                self.errors[slot] = by_pull + super::knob(11, 0.1) * relative(slot, error) / unpulled;
             }
         }
         for &(slot, loss) in relaxation.curve_losses.iter().filter(|_| pulled > 0.0 && pulled.is_finite()) {
@@ -233,7 +237,7 @@ impl Splitter {
                 }
                 Step::Binary(_, a, b) => {
                     let parts = [a, b].map(|operand| self.remaining(region, operand as usize));
-                    self.adjoints.extend(parts);
+                    self.adjoints.extend(parts.map(|part| part.powf(super::knob(16, 1.0))));
                 }
                 Step::If { flag, on, off } => self.adjoints.extend(match region.taken(flag, on, off) {
                     Some(branch) => [0.0, f64::from(branch == on), f64::from(branch == off)],
@@ -242,7 +246,12 @@ impl Splitter {
             }
             let total: f64 = self.adjoints.iter().sum();
             for (operand, part) in tape.operands(slot).zip(&self.adjoints).filter(|_| total > 0.0) {
-                self.credits[operand] += credit * part / total;
+                self.credits[operand] += credit * part
+                    / if super::knob(17, 0.0) > 0.0 && !by_slopes {
+                        self.adjoints.iter().copied().fold(0.0, f64::max)
+                    } else {
+                        total
+                    };
             }
         }
     }
@@ -256,13 +265,18 @@ impl Splitter {
             Step::Sum(_, terms) => with_sums && form.shape.nonlinear[slot] && tape.terms(terms).len() > 1,
             _ => false,
         };
+        let typical = self.typical_yield.or(0.1);
         let score = |slot: usize| {
             let preference = match tape.steps()[slot] {
                 Step::Unary(..) => 2.0,
-                Step::Sum(..) => 0.99,
+                Step::Sum(..) => super::knob(12, 0.99),
                 _ => 1.0,
             };
-            self.credits[slot] * preference * self.remaining(region, slot).powf(0.25)
+            self.credits[slot]
+                * preference
+                * self.remaining(region, slot).powf(super::knob(13, 0.25))
+                * (self.yields[slot].or(typical) + super::knob(15, 0.2) * typical + 1e-9)
+                    .powf(super::knob(14, 0.0))
         };
         let open =
             (0..tape.len()).filter(|&slot| self.credits[slot] > 0.0 && region.live[slot] && is_subject(slot));
@@ -297,7 +311,7 @@ impl Splitter {
         form: &Formulation,
         region: &Region,
         relaxation: Option<&Relaxation>,
-        bound: f64,
+        (bound, cutoff): (f64, f64),
         forced: Option<(usize, f64)>,
     ) -> Result<Split, Obstacle> {
         let ranges = &region.ranges;
@@ -316,7 +330,8 @@ impl Splitter {
         let splittable = |&slot: &usize| can_split(ranges[slot], form.shape.whole[slot]);
         self.errors.clear();
         if let Some(relaxation) = relaxation {
-            self.weigh_errors(form, region, relaxation);
+            let gap = if cutoff.is_finite() { cutoff - bound } else { 0.1 * bound.abs() };
+            self.weigh_errors(form, region, relaxation, if gap.is_finite() { gap } else { 0.0 });
         }
         if let Some((slot, point)) =
             forced.filter(|(slot, point)| splittable(slot) && ranges[*slot].contains(*point))

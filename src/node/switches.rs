@@ -28,11 +28,14 @@ switches! {
     lp: true, "the LP relaxation";
     duals: true, "tightening from the LP's duals";
     tighten: true, "tightening by minimizing and maximizing each variable over the LP";
-    logs: true, "opening logarithms of products, and cuts for relative entropies";
+    substitution: true, "putting the definition of an objective variable into the objective";
+    logs: true, "opening logarithms of products";
     squares: true, "writing convex quadratic forms as sums of squares";
     products: true, "products of constraints with variables";
     monomials: true, "relaxing products of powers through their logarithms";
     curves: true, "envelopes of whole subexpressions in one quantity";
+    cones: true, "cuts for relative entropies, norms and squares over lines";
+    growth: true, "bounds from leading powers where a variable is unbounded";
     monotonicity: true, "the monotonicity test";
     newton: true, "the concavity test and interval Newton on the gradient";
     local: false, "local solves";

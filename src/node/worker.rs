@@ -7,6 +7,7 @@ use super::miranda;
 use super::relax::{Key, Relaxation};
 use super::stationary::{self, Stationary};
 use super::{Cause, Formulation, Host, Inheritance, Node, Outcome, Region, Splitter, Verdict};
+use super::{growth, knob};
 use crate::arith::Interval;
 use crate::event::{Technique, TechniqueUse};
 use std::sync::Arc;
@@ -42,6 +43,7 @@ pub struct Worker<'a> {
     before: Vec<Interval>,
     /// The slots that are worth tightening by optimization.
     targets: Vec<usize>,
+    wide_targets: Vec<usize>,
     tightening: Account,
 }
 
@@ -76,6 +78,17 @@ impl<'a> Worker<'a> {
             journal: Journal::default(),
             before: Vec::new(),
             targets: (0..form.variables()).filter(|&slot| form.shape.nonlinear[slot]).collect(),
+            wide_targets: (0..form.bounding.tape.len())
+                .filter(|&slot| {
+                    if slot < form.variables() {
+                        form.shape.nonlinear[slot]
+                    } else {
+                        form.shape.users(slot).iter().any(|&user| {
+                            !matches!(form.bounding.tape.steps()[user as usize], crate::model::Step::Sum(..))
+                        })
+                    }
+                })
+                .collect(),
             tightening: Account { work: 0, gain: 1.0 },
         }
     }
@@ -131,7 +144,7 @@ impl<'a> Worker<'a> {
                 if node.depth == 0 {
                     self.splitter.set_root(&self.region.ranges);
                 }
-                let choice = self.splitter.choose(form, &self.region, relaxation, self.bound, forced);
+                let choice = self.splitter.choose(form, &self.region, relaxation, (self.bound, host.cutoff()), forced);
                 self.journal.book(Technique::Branching, false);
                 choice.map_or_else(Verdict::SetAside, |split| {
                     let (ranges, vertex) = (self.region.ranges[..].into(), self.vertex[..].into());
@@ -139,6 +152,7 @@ impl<'a> Worker<'a> {
                 })
             }
         };
+        if knob(39, 0.0) > 0.0 { super::WORK.store(self.work(), std::sync::atomic::Ordering::Relaxed); }
         let record =
             self.journal.finish(form, &self.region, relaxation, (node.id, self.bound), &self.splitter.errors);
         Outcome { bound: self.bound, verdict, record }
@@ -174,10 +188,7 @@ impl<'a> Worker<'a> {
     ) -> Result<(), Cause> {
         let objective = self.form.bounding.objective as usize;
         let outcome = run(self).and_then(|()| {
-            self.bound = self.bound.max(self.region.ranges[objective].lo);
-            if self.form.shape.whole[objective] {
-                self.bound = self.bound.ceil();
-            }
+            self.bound = self.form.round_up(self.bound.max(self.region.ranges[objective].lo));
             if self.bound >= host.cutoff() { Err(Cause::cutoff(technique)) } else { Ok(()) }
         });
         self.journal.phase(self.form, &self.region, technique, self.bound, outcome.is_err());
@@ -186,7 +197,7 @@ impl<'a> Worker<'a> {
 
     fn propagate(&mut self, host: &dyn Host) -> Result<(), Cause> {
         self.turn(Technique::Propagation, host, |worker| {
-            let (form, cut) = (worker.form, Interval::at_most(host.cutoff()));
+            let (form, cut) = (worker.form, Interval::at_most(worker.form.round_down(host.cutoff())));
             let cause = Cause::cutoff(Technique::Propagation);
             worker.region.restrict(form, form.bounding.objective as usize, cut, cause)?;
             worker.region.propagate(form, if worker.depth == 0 { ROOT_SWEEPS } else { SWEEPS })
@@ -199,7 +210,7 @@ impl<'a> Worker<'a> {
         let form = self.form;
         let outcome = self.turn(Technique::Relaxation, host, |worker| {
             relaxation.build(form, &worker.region, &worker.vertex, &worker.guide);
-            let rounds = if worker.depth == 0 { 24 } else { 6 };
+            let rounds = if worker.depth == 0 { knob(8, 24.0) as usize } else { knob(9, 6.0) as usize };
             let bound = relaxation.solve(form, &worker.region, host.cutoff(), rounds);
             worker.relaxed = relaxation.solved;
             worker.bound = worker.bound.max(bound?);
@@ -279,7 +290,7 @@ impl<'a> Worker<'a> {
         let mut outcome = Ok(());
         if form.switches.duals && host.cutoff().is_finite() {
             outcome = self.turn(Technique::Duals, host, |worker| {
-                relaxation.tighten_by_duals(form, &mut worker.region, host.cutoff())
+                relaxation.tighten_by_duals(form, &mut worker.region, form.round_down(host.cutoff()))
             });
         }
         if by_optimizing && outcome.is_ok() {
@@ -288,9 +299,9 @@ impl<'a> Worker<'a> {
                 relaxation.tighten_by_optimizing(
                     form,
                     &mut worker.region,
-                    &worker.targets,
-                    host.cutoff(),
-                    40_000_000,
+                    if worker.depth as f64 <= knob(0, 0.0) { &worker.wide_targets } else { &worker.targets },
+                    form.round_down(host.cutoff()),
+                    knob(1, 4e7) as u64,
                 )
             });
             self.tightening.work += relaxation.work() - start;
@@ -310,9 +321,20 @@ impl<'a> Worker<'a> {
         moving().map(halvings).filter(|gain| !gain.is_nan()).sum::<f64>() / moving().count().max(1) as f64
     }
 
+    /// Whether the box has no end along some nonlinear variable, and starts far from zero there.
+    fn is_far_out(&self) -> bool {
+        let is_far = |range: Interval| !range.is_bounded() && range.clamp(0.0).abs() > 4.0;
+        self.form.switches.growth
+            && self.form.may_be_unbounded
+            && self.targets.iter().any(|&slot| is_far(self.region.ranges[slot]))
+    }
+
     fn examine(&mut self, host: &dyn Host) -> Result<(), Cause> {
         self.propagate(host)?;
-        for round in 0..if self.depth == 0 { 12 } else { 4 } {
+        if self.form.switches.growth && self.bound == f64::NEG_INFINITY || self.is_far_out() {
+            self.turn(Technique::Inclusion, host, |worker| growth::narrow(worker.form, &mut worker.region))?;
+        }
+        for round in 0..if self.depth == 0 { knob(2, 12.0) as usize } else { knob(3, 4.0) as usize } {
             self.test_slopes(host)?;
             self.before.clone_from(&self.region.ranges);
             let cutoff = host.cutoff();
@@ -324,7 +346,7 @@ impl<'a> Worker<'a> {
             if host.is_ending() {
                 break;
             }
-            let share = (2.0 * self.tightening.gain).clamp(0.05, 0.9);
+            let share = (knob(4, 2.0) * self.tightening.gain).clamp(knob(5, 0.05), knob(6, 0.9));
             let is_due = self.depth == 0 || (self.tightening.work as f64) < share * self.work() as f64;
             let by_optimizing = self.form.switches.tighten && is_due && self.relaxed;
             let outcome = self.tighten(by_optimizing, host);
@@ -333,7 +355,7 @@ impl<'a> Worker<'a> {
                 self.tightening.gain += 0.1 * (gain - self.tightening.gain);
             }
             outcome?;
-            if gain < 0.15 && host.cutoff() == cutoff {
+            if gain < knob(7, 0.15) && host.cutoff() == cutoff {
                 break;
             }
         }

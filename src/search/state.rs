@@ -162,7 +162,7 @@ impl<'a> State<'a> {
         let others = in_hand.chain(forced).chain(self.aside.map(|aside| aside.0));
         let others = others.chain(self.listing.as_ref().map(Listing::least_bound));
         let lower = others.fold(self.cutoff.min(self.queue.least_bound()), f64::min);
-        let lower = if self.form.has_whole_objective() { lower.ceil() + 0.0 } else { lower };
+        let lower = self.form.round_up(lower);
         lower.min(self.best.upper())
     }
 

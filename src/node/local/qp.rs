@@ -1,6 +1,8 @@
 //! Strictly convex quadratic programs, by the dual method of Goldfarb and Idnani ("A numerically stable
 //! dual method for solving strictly convex quadratic programs").
 
+use crate::arith::{add_multiple, dot};
+
 /// Constraint `k` is the bounds of unknown `k` while `k < n`, and a row after that.
 #[derive(Clone, Copy, Debug)]
 pub struct Limit {
@@ -37,14 +39,6 @@ pub struct Qp {
     /// After a failure: constraints that cannot all hold.
     pub conflict: Vec<usize>,
     pub work: u64,
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-fn add_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
-    target.iter_mut().zip(source).for_each(|(target, source)| *target += factor * source);
 }
 
 /// The rotation that moves all of `(a, b)` into its first part, and that part.

@@ -1,6 +1,7 @@
 //! Reformulations, made once before the search.
 
 mod conditions;
+mod defined;
 mod dependent;
 mod logs;
 mod monomials;
@@ -10,6 +11,7 @@ mod quadratic;
 mod ranges;
 
 pub use conditions::jump_facts;
+pub use defined::substitute_into_objective;
 pub use dependent::remove_dependent;
 pub use logs::open_logarithms;
 pub use normal::{merge, normalize};

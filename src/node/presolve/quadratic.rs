@@ -7,6 +7,8 @@ use nalgebra::DMatrix;
 use std::collections::BTreeMap;
 
 const MAX_ORDER: usize = 150;
+/// The most products to multiply out, in exact arithmetic.
+const MAX_EXPANDED: usize = 400;
 
 /// A term of a sum that is `weight * a * b`.
 #[derive(Clone, Copy)]
@@ -120,16 +122,19 @@ fn blocks(products: Vec<Product>) -> impl Iterator<Item = Vec<Product>> {
     blocks.into_values()
 }
 
-/// An expression that is never above `body`, or for a negative `sign` never below it, with squares for each
-/// block of products that is convex on that side. `None` if there is no such block.
-pub fn with_squares(graph: &mut Graph, body: ExprId, sign: f64) -> Option<ExprId> {
+fn factors(graph: &Graph, id: ExprId) -> Option<(ExprId, ExprId)> {
+    match graph[id] {
+        Expr::Binary(Binary::Mul, a, b) => Some((a, b)),
+        Expr::Unary(Unary::PowInt(2), a) => Some((a, a)),
+        _ => None,
+    }
+}
+
+/// With `all_or_none`, every block must be convex.
+fn with_squares_as_written(graph: &mut Graph, body: ExprId, sign: f64, all_or_none: bool) -> Option<ExprId> {
     let Expr::Sum(sum) = graph[body].clone() else { return None };
     let products = sum.terms.iter().enumerate().filter_map(|(term, (weight, id))| {
-        let (a, b) = match graph[*id] {
-            Expr::Binary(Binary::Mul, a, b) => (a, b),
-            Expr::Unary(Unary::PowInt(2), a) => (a, a),
-            _ => return None,
-        };
+        let (a, b) = factors(graph, *id)?;
         Some(Product { term, weight: weight.range() * sign, a, b })
     });
     let products: Vec<Product> = products.collect();
@@ -144,7 +149,50 @@ pub fn with_squares(graph: &mut Graph, body: ExprId, sign: f64) -> Option<ExprId
             kept.extend(
                 squares.into_iter().map(|(weight, square)| Some((Real::double(sign * weight), square))),
             );
+        } else if all_or_none && block.iter().any(|product| product.a != product.b || product.weight.lo < 0.0)
+        {
+            return None;
         }
     }
     (kept.len() > sum.terms.len()).then(|| graph.sum(sum.constant.clone(), kept.into_iter().flatten()))
+}
+
+/// The sum with its products of sums multiplied out, if it has some and is not plainly convex already.
+fn multiplied_out(graph: &mut Graph, body: ExprId, sign: f64) -> Option<ExprId> {
+    let sum = graph.as_sum(body);
+    let products = || {
+        sum.terms.iter().filter_map(|(weight, term)| Some((weight.range() * sign, factors(graph, *term)?)))
+    };
+    let size: usize = products()
+        .map(|(_, (a, b))| graph[a].operands().count().max(1) * graph[b].operands().count().max(1))
+        .sum();
+    let has_sums =
+        products().any(|(_, (a, b))| [a, b].iter().any(|&factor| matches!(graph[factor], Expr::Sum(_))));
+    if !has_sums || size > MAX_EXPANDED || products().all(|(weight, (a, b))| a == b && weight.lo >= 0.0) {
+        return None;
+    }
+    let mut terms = Vec::new();
+    for (weight, term) in &sum.terms {
+        let Some((a, b)) = factors(graph, *term) else {
+            terms.push((weight.clone(), *term));
+            continue;
+        };
+        let one = graph.number(1.0);
+        let [left, right] = [a, b].map(|factor| graph.as_sum(factor));
+        for (first, a) in left.terms.iter().chain(&[(left.constant.clone(), one)]) {
+            for (second, b) in right.terms.iter().chain(&[(right.constant.clone(), one)]) {
+                terms.push((&(weight * first) * second, graph.mul(*a, *b)));
+            }
+        }
+    }
+    Some(graph.sum(sum.constant.clone(), terms))
+}
+
+/// An expression that is never above `body`, or for a negative `sign` never below it, with squares for each
+/// block of products that is convex on that side. `None` if there is no such block.
+pub fn with_squares(graph: &mut Graph, body: ExprId, sign: f64) -> Option<ExprId> {
+    graph.at(graph.span(body));
+    let expanded = multiplied_out(graph, body, sign);
+    let convex = expanded.and_then(|expanded| with_squares_as_written(graph, expanded, sign, true));
+    convex.or_else(|| with_squares_as_written(graph, body, sign, false))
 }

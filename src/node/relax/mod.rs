@@ -1,9 +1,10 @@
 //! The linear relaxation of a region: a column for each variable and each nonlinear term, with cuts
 //! between them. Columns are numbered as slots are; a sum is written out wherever it is used.
 
+mod cone;
 mod curve;
+mod curve_cuts;
 mod cuts;
-mod joint;
 mod line;
 mod sides;
 mod tighten;
@@ -42,7 +43,7 @@ pub enum Kind {
         above: bool,
         at: f64,
     },
-    Entropy {
+    Cone {
         index: u32,
         ratio: f64,
     },
@@ -60,7 +61,7 @@ pub struct Relaxation {
     live: Vec<bool>,
     curves: Vec<curve::Curve>,
     scratch: curve::Scratch,
-    entropies: Vec<joint::Entropy>,
+    cones: Vec<cone::Cone>,
     terms: Vec<(Slot, Interval)>,
     keys: Vec<Key>,
     entries: Vec<Entry>,
@@ -84,6 +85,8 @@ pub struct Relaxation {
     /// The last bound on the objective less its constant.
     bound: f64,
     reached: Vec<[bool; 2]>,
+    /// The share of a slot's range that optimizing each end has removed lately.
+    records: Vec<[f64; 2]>,
 }
 
 impl Kind {
@@ -92,7 +95,7 @@ impl Kind {
             Self::Envelope(number) => 1 << number,
             Self::Constraint(_) => 1 << 6,
             Self::Loose => 1 << 7,
-            Self::Touching { .. } | Self::Curve { .. } | Self::Entropy { .. } => 0,
+            Self::Touching { .. } | Self::Curve { .. } | Self::Cone { .. } => 0,
         }
     }
 }
@@ -114,7 +117,7 @@ impl Relaxation {
                 } else {
                     Vec::new()
                 },
-                entropies: joint::find_entropies(tape),
+                cones: if form.switches.cones { cone::find(tape, root) } else { Vec::new() },
                 sides,
                 inlined,
                 ..Self::default()
@@ -205,7 +208,9 @@ impl Relaxation {
                     let (sign, at) = (if above { -1.0 } else { 1.0 }, Some(at).filter(|at| !at.is_nan()));
                     self.add_curve_cut(form, region, (index, sign), at, (f64::NEG_INFINITY, 3))
                 }
-                Kind::Entropy { index, ratio } => self.add_entropy_cut(form, index, ratio),
+                Kind::Cone { index, ratio } => {
+                    self.add_cone_cut(form, index as usize, Some(ratio), &[], false)
+                }
                 _ => false,
             };
         }
@@ -232,7 +237,14 @@ impl Relaxation {
                 }
             }
         }
-        self.add_opening_joint_cuts(form, region, guide, vertex.is_empty());
+        if vertex.is_empty() {
+            self.add_curve_extremes(form, region);
+        }
+        let is_guided = !guide.is_empty()
+            && region.variables(form).iter().zip(guide).all(|(range, &x)| range.contains(x));
+        for index in (0..self.cones.len()).filter(|_| is_guided) {
+            self.add_cone_cut(form, index, None, guide, false);
+        }
         self.objective_constant = self.write_out(form, &[(system.objective, Interval::ONE)]);
         std::mem::swap(&mut self.objective, &mut self.entries);
     }
@@ -251,7 +263,7 @@ impl Relaxation {
 
     /// Cuts the solution off where it is outside a function's envelope, and says whether it could.
     fn separate(&mut self, form: &Formulation, region: &Region) -> bool {
-        let mut added = self.separate_jointly(form, region);
+        let mut added = self.separate_curves(form, region) | self.separate_cones(form);
         for (slot, step) in form.bounding.tape.steps().iter().enumerate() {
             let Step::Unary(op, a) = *step else { continue };
             let (at, value) = (self.values[a as usize], self.values[slot]);
@@ -293,7 +305,7 @@ impl Relaxation {
             self.read_values(form);
             self.read_duals(form);
             let distance = if cutoff.is_finite() { cutoff - best } else { 0.01 * best.abs() };
-            stalls = if gain > 0.03 * distance { 0 } else { stalls + 1 };
+            stalls = if gain > crate::node::knob(18, 0.03) * distance { 0 } else { stalls + 1 };
             if round >= rounds || stalls > rounds / 8 || !self.separate(form, region) {
                 break;
             }

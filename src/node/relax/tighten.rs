@@ -3,7 +3,7 @@
 use super::{Key, Kind, Relaxation};
 use crate::arith::Interval;
 use crate::event::Technique;
-use crate::node::{Cause, Formulation, Region};
+use crate::node::{Cause, Formulation, Region, knob};
 
 impl Relaxation {
     fn is_column(&self, slot: usize) -> bool {
@@ -66,6 +66,7 @@ impl Relaxation {
         {
             return Err(Cause::cutoff(cause.by));
         }
+        self.records.resize(self.inlined.len(), [knob(22, 0.2); 2]);
         self.reached.clear();
         self.reached.resize(targets.len(), [false; 2]);
         for (end, sign) in [1.0, -1.0].into_iter().enumerate() {
@@ -74,19 +75,29 @@ impl Relaxation {
                     self.reached.iter_mut().zip(targets).filter(|(_, slot)| !self.inlined[**slot])
                 {
                     let (range, value) = (region.ranges[slot], self.lp.value(slot));
-                    let near = if range.is_bounded() { 0.01 * range.width() } else { 0.0 };
+                    let near =
+                        if range.is_bounded() { crate::node::knob(19, 0.01) * range.width() } else { 0.0 };
                     reached[0] |= value <= range.lo + near;
                     reached[1] |= value >= range.hi - near;
                 }
                 if self.reached[index][end] || !self.live[slot] || self.lp.work() > work_limit {
                     continue;
                 }
+                // An end that has not moved lately is tried less and less often.
+                let record = &mut self.records[slot][end];
+                *record += knob(20, 0.002);
+                if *record < knob(21, 0.0) {
+                    continue;
+                }
+                let before = region.ranges[slot];
                 let constant = self.write_out(form, &[(slot as u32, Interval::point(sign))]);
                 let outcome = self.lp.minimize(&self.entries, f64::INFINITY);
                 if outcome.bound == f64::INFINITY {
                     return Err(cause);
                 }
                 region.restrict(form, slot, (Interval::at_least(outcome.bound) + constant) * sign, cause)?;
+                let shrinkage = (1.0 - region.ranges[slot].width() / before.width()).min(1.0);
+                self.records[slot][end] += 0.3 * (shrinkage - self.records[slot][end]);
                 if !self.inlined[slot] {
                     self.lp.narrow(slot, region.ranges[slot]);
                 }
