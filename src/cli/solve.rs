@@ -67,6 +67,7 @@ pub fn stop_on_signals(control: &Control) {
 pub fn unattended(problem: &Problem, options: &Options, link: Link<'_>) -> Report {
     problem.notes.iter().for_each(|note| output::tell(&format!("note: {note}")));
     stop_on_signals(&link.control);
+    let progress_only = link.observer.is_none();
     let (mut meter, mut inner) = (Meter::new(), link.observer);
     let mut observer = |event: Event| {
         match &event {
@@ -78,5 +79,5 @@ pub fn unattended(problem: &Problem, options: &Options, link: Link<'_>) -> Repor
             inner(event);
         }
     };
-    solver::solve(problem, options, Link { observer: Some(&mut observer), ..link })
+    solver::solve(problem, options, Link { observer: Some(&mut observer), progress_only, ..link })
 }

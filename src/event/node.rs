@@ -138,7 +138,7 @@ impl Technique {
             Self::Relaxation => "LP relaxation",
             Self::Duals => "tightening by duals",
             Self::Optimization => "tightening by LP",
-            Self::Shaving => "shaving",
+            Self::Shaving => "probing",
             Self::Monotonicity => "monotonicity",
             Self::Newton => "interval Newton",
             Self::Inclusion => "inclusion function",

@@ -58,6 +58,7 @@ pub struct Lp {
     duals: Vec<(usize, f64)>,
     reduced: Vec<Interval>,
     at_feasible_vertex: bool,
+    work_limit: u64,
 }
 
 impl Lp {
@@ -165,6 +166,11 @@ impl Lp {
         self.simplex.work
     }
 
+    /// Whether the last solve stopped at its limit of work, so that another would go on from there.
+    pub fn ran_out_of_work(&self) -> bool {
+        self.simplex.work > self.work_limit
+    }
+
     /// A column's range among the points whose objective is at most `room` above the last bound.
     pub fn range_within(&self, column: usize, room: f64) -> Interval {
         let (range, cost) = (self.columns[column].range, self.reduced[column]);
@@ -235,6 +241,7 @@ impl Lp {
             self.simplex.cost[column.place as usize] -= lean * open_end;
         }
         let work_limit = self.simplex.work + WORK_PER_SOLVE;
+        self.work_limit = work_limit;
         let target = (enough - constant) * scale + 1e-7;
         let mut end = if self.at_feasible_vertex {
             self.simplex.solve_primal(work_limit)

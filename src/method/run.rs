@@ -220,8 +220,8 @@ impl<'a> Run<'a> {
         let link = Link {
             control: control.clone(),
             observer,
-            checkpoint: None,
             goal: Goal { cutoff: ask.cutoff, enough: ask.enough },
+            ..Link::default()
         };
         let (report, proved) = search::solve_with_proof(model, &options, link, ask.explain);
         self.nodes = (self.nodes.0 + report.nodes, 0);

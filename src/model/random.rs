@@ -159,7 +159,7 @@ pub fn overlap(a: Interval, b: Interval) -> bool {
 fn structured(rng: &mut Rng, graph: &mut Graph, n: usize) -> ExprId {
     let variable = |rng: &mut Rng, graph: &mut Graph| graph.variable(rng.usize(..n));
     let mut terms = Vec::new();
-    let kind = rng.u8(..5);
+    let kind = rng.u8(..8);
     for _ in 0..rng.usize(1..=4) {
         let (x, y, z) = (variable(rng, graph), variable(rng, graph), variable(rng, graph));
         let (a, b) = (constant(rng), constant(rng));
@@ -176,6 +176,25 @@ fn structured(rng: &mut Rng, graph: &mut Graph, n: usize) -> ExprId {
                 let share = graph.binary(Binary::Div, x, total);
                 let log = graph.unary(Unary::Log, share);
                 terms.push((a, graph.mul([x, total, z][rng.usize(..3)], log)));
+            }
+            4 => {
+                let (square, line) = (graph.mul(x, x), graph.sub(y, z));
+                let (other, over) = (graph.mul(line, line), graph.binary(Binary::Div, square, y));
+                let length =
+                    graph.sum(Real::double(f64::from(rng.u8(..2))), [(&b * &b, square), (Real::ONE, other)]);
+                terms.push((a, if rng.bool() { over } else { graph.unary(Unary::Sqrt, length) }));
+            }
+            5 => {
+                let powers = [x, y].map(|base| graph.unary(Unary::PowInt(rng.i32(0..=4)), base));
+                terms.extend([
+                    (a, graph.mul(powers[0], powers[1])),
+                    (&b * &b, graph.unary(Unary::PowInt(6), z)),
+                ]);
+            }
+            6 => {
+                let lines =
+                    [x, y].map(|first| graph.sum(constant(rng), [(Real::ONE, first), (constant(rng), z)]));
+                terms.extend([(&a * &a, graph.mul(lines[0], lines[0])), (b, graph.mul(lines[0], lines[1]))]);
             }
             _ => {
                 let exponent = graph.constant(b);
@@ -194,17 +213,19 @@ fn structured(rng: &mut Rng, graph: &mut Graph, n: usize) -> ExprId {
 pub fn model(rng: &mut Rng, family: Family, points: usize) -> (Model, Vec<Vec<f64>>) {
     let (mut model, n) = (Model::default(), rng.usize(1..=4));
     let (is_structured, is_positive) = (rng.u8(..3) == 0, rng.u8(..3) == 0);
+    let scale = [1.0, 1.0, 1.0, 30.0][rng.usize(..4)];
     let region: Vec<Interval> =
-        region(rng, n).into_iter().map(|x| if is_positive { x.abs() } else { x }).collect();
+        region(rng, n).into_iter().map(|x| if is_positive { x.abs() } else { x } * scale).collect();
+    let (whole_one_in, open_one_in) = ([1, 4, 4, 9][rng.usize(..4)], [2, 12, 12][rng.usize(..3)]);
     let integer: Vec<bool> =
-        region.iter().map(|range| !range.integers().is_empty() && rng.u8(..4) == 0).collect();
+        region.iter().map(|range| !range.integers().is_empty() && rng.u8(..whole_one_in) == 0).collect();
     let sample = |rng: &mut Rng| -> Vec<f64> {
         let whole = |j: usize, x: f64| if integer[j] { region[j].integers().clamp(x.round()) } else { x };
         point(rng, &region).into_iter().enumerate().map(|(j, x)| whole(j, x)).collect()
     };
     let points: Vec<Vec<f64>> = (0..points).map(|_| sample(rng)).collect();
     for (j, range) in region.iter().enumerate() {
-        let mut end = |x: f64| (rng.u8(..12) > 0).then(|| Real::double(x));
+        let mut end = |x: f64| (rng.u8(..open_one_in) > 0).then(|| Real::double(x));
         let limits = Limits { lower: end(range.lo), upper: end(range.hi) };
         model.add_variable(Variable {
             name: format!("x{j}"),

@@ -189,6 +189,11 @@ impl<'a> Formulation<'a> {
         self.declared.len()
     }
 
+    /// The variables that the bounds depend on.
+    pub fn used_variables(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.variables()).filter(|&variable| self.bounding.tape.origins[variable].is_some())
+    }
+
     pub fn is_integer(&self, variable: usize) -> bool {
         self.shape.whole[variable]
     }

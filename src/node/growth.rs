@@ -88,8 +88,7 @@ impl Number for Growth {
 /// Narrows the objective and the rows by how they grow, if some variable has no end.
 pub fn narrow(form: &Formulation, region: &mut Region) -> Result<(), Cause> {
     let (tape, variables) = (&form.bounding.tape, region.variables(form).to_vec());
-    let is_open = |&j: &usize| !variables[j].is_bounded() && tape.origins[j].is_some();
-    let open: Vec<usize> = (0..variables.len()).filter(is_open).collect();
+    let open: Vec<usize> = form.used_variables().filter(|&j| !variables[j].is_bounded()).collect();
     if open.is_empty() || open.len() > MAX_OPEN || tape.len() > 5000 {
         return Ok(());
     }

@@ -1,6 +1,7 @@
 //! What can be done to one box: contract it, relax it, find and prove points in it, and split it.
 
 mod collector;
+mod credit;
 mod finder;
 pub mod forms;
 mod formulation;
@@ -12,6 +13,7 @@ mod local;
 pub mod miranda;
 mod piece;
 mod presolve;
+mod probe;
 mod proof;
 mod ray;
 mod region;
@@ -41,15 +43,6 @@ pub use worker::Worker;
 use crate::arith::Interval;
 use crate::event::{NodeId, NodeRecord};
 use std::sync::Arc;
-
-pub static WORK: std::sync::atomic::AtomicU64 = std::sync::atomic::AtomicU64::new(0);
-pub fn knob(index: usize, default: f64) -> f64 {
-    static KNOBS: std::sync::OnceLock<Vec<Option<f64>>> = std::sync::OnceLock::new();
-    KNOBS.get_or_init(|| {
-        (0..40).map(|k| std::env::var(format!("K{k}")).ok().and_then(|v| v.parse().ok())).collect()
-    })[index]
-        .unwrap_or(default)
-}
 
 /// What a box takes over from its parent. Siblings share it.
 #[derive(Debug)]

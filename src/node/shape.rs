@@ -24,6 +24,10 @@ pub struct Shape {
     pub nonlinear: Vec<bool>,
     /// The integer variables that are used, and the jumps.
     pub choices: Vec<usize>,
+    /// The nonlinear variables, and then the other slots that are operands of nonlinear steps.
+    pub arguments: Vec<usize>,
+    /// How many of those are variables.
+    pub argument_variables: usize,
     pub has_branches: bool,
 }
 
@@ -84,7 +88,17 @@ impl Shape {
                 shape.nonlinear[operand] |= nonlinear;
             }
         }
+        let is_argument = |&slot: &usize| match tape.steps()[slot] {
+            Step::Var => shape.nonlinear[slot],
+            _ => shape.users(slot).iter().any(|&user| !matches!(tape.steps()[user as usize], Step::Sum(..))),
+        };
+        shape.arguments = (0..tape.len()).filter(is_argument).collect();
+        shape.argument_variables = shape.arguments.partition_point(|&slot| slot < tape.variables());
         shape
+    }
+
+    pub fn nonlinear_variables(&self) -> &[usize] {
+        &self.arguments[..self.argument_variables]
     }
 
     /// The slots that have this one as an operand.

@@ -28,6 +28,7 @@ switches! {
     lp: true, "the LP relaxation";
     duals: true, "tightening from the LP's duals";
     tighten: true, "tightening by minimizing and maximizing each variable over the LP";
+    probing: true, "a look at both children of the best few fractional splits";
     substitution: true, "putting the definition of an objective variable into the objective";
     logs: true, "opening logarithms of products";
     squares: true, "writing convex quadratic forms as sums of squares";

@@ -1,20 +1,25 @@
 //! The default strategy for one node: which techniques run, in what order and how often.
 
 use super::finder::Finder;
+use super::growth;
 use super::inclusion::Inclusion;
 use super::journal::{Detail, Journal};
 use super::miranda;
+use super::probe::{Finding, Parent, Probe};
 use super::relax::{Key, Relaxation};
 use super::stationary::{self, Stationary};
 use super::{Cause, Formulation, Host, Inheritance, Node, Outcome, Region, Splitter, Verdict};
-use super::{growth, knob};
 use crate::arith::Interval;
-use crate::event::{Technique, TechniqueUse};
+use crate::event::{SplitRule, Technique, TechniqueUse};
 use std::sync::Arc;
 
 /// Propagation stops after this many passes' worth of steps.
 const SWEEPS: usize = 6;
 const ROOT_SWEEPS: usize = 40;
+/// The most work in one round of tightening by optimization: about 20 ms.
+const TIGHTENING_WORK: u64 = 40_000_000;
+/// A node is narrowed by probing and examined afresh at most this often.
+const MAX_RESTARTS: usize = 8;
 
 /// One thread's scratch space, and what it has learnt.
 #[derive(Clone)]
@@ -38,12 +43,10 @@ pub struct Worker<'a> {
     /// The work in Miranda's test on whole boxes.
     miranda_work: u64,
     splitter: Splitter,
+    probe: Probe,
     journal: Journal,
     /// The ranges before the last round of tightening.
     before: Vec<Interval>,
-    /// The slots that are worth tightening by optimization.
-    targets: Vec<usize>,
-    wide_targets: Vec<usize>,
     tightening: Account,
 }
 
@@ -62,7 +65,8 @@ impl<'a> Worker<'a> {
         let relaxation = Relaxation::new(form, &region.ranges).filter(|_| is_open && form.switches.lp);
         Self {
             form,
-            splitter: Splitter::new(form, &region.ranges),
+            splitter: Splitter::new(&region.ranges),
+            probe: Probe::default(),
             region,
             bound: f64::NEG_INFINITY,
             depth: 0,
@@ -77,18 +81,6 @@ impl<'a> Worker<'a> {
             miranda_work: 0,
             journal: Journal::default(),
             before: Vec::new(),
-            targets: (0..form.variables()).filter(|&slot| form.shape.nonlinear[slot]).collect(),
-            wide_targets: (0..form.bounding.tape.len())
-                .filter(|&slot| {
-                    if slot < form.variables() {
-                        form.shape.nonlinear[slot]
-                    } else {
-                        form.shape.users(slot).iter().any(|&user| {
-                            !matches!(form.bounding.tape.steps()[user as usize], crate::model::Step::Sum(..))
-                        })
-                    }
-                })
-                .collect(),
             tightening: Account { work: 0, gain: 1.0 },
         }
     }
@@ -98,6 +90,7 @@ impl<'a> Worker<'a> {
         self.region.work
             + self.relaxation.as_ref().map_or(0, Relaxation::work)
             + self.finder.work()
+            + self.probe.work()
             + self.stationary.as_ref().map_or(0, |stationary| stationary.work)
             + self.inclusion.work
             + self.miranda_work
@@ -128,34 +121,71 @@ impl<'a> Worker<'a> {
     ) -> Outcome {
         let form = self.form;
         (self.bound, self.depth, self.relaxed) = (node.bound, node.depth, false);
-        self.splitter.errors.clear();
+        self.splitter.credit.errors.clear();
+        self.region.work += 2000;
         let outcome = self.take_up(node, detail).and_then(|()| self.examine(host));
         if let Some((split, is_upper)) = node.origin {
             let reached = if outcome.is_ok() { self.bound } else { host.cutoff() };
-            self.splitter.learn(split, is_upper, reached - node.bound, host.cutoff() - node.bound);
+            self.splitter.learn(split, is_upper, reached - node.bound);
         }
-        let relaxation = self.relaxation.as_ref().filter(|_| self.relaxed);
-        let verdict = match outcome {
-            Err(cause) => {
-                self.bound = self.bound.max(if cause.is_cutoff() { host.cutoff() } else { self.bound });
-                Verdict::Discarded(cause)
+        let verdict = outcome.and_then(|()| self.split(forced, host)).unwrap_or_else(|cause| {
+            if cause.is_cutoff() {
+                self.bound = self.bound.max(host.cutoff());
             }
-            Ok(()) => {
-                if node.depth == 0 {
-                    self.splitter.set_root(&self.region.ranges);
+            Verdict::Discarded(cause)
+        });
+
+        let (relaxation, errors) =
+            (self.relaxation.as_ref().filter(|_| self.relaxed), &self.splitter.credit.errors);
+        let record = self.journal.finish(form, &self.region, relaxation, (node.id, self.bound), errors);
+        Outcome { bound: self.bound, verdict, record }
+    }
+
+    /// Compares the best few fractional splits by trying them, while that has its share of the work.
+    fn look_ahead(&mut self, host: &dyn Host) -> Option<Finding> {
+        let is_fractional = self.splitter.candidates.get(1)?.1.rule == SplitRule::Fractional;
+        let is_due = self.form.switches.probing && is_fractional && 10 * self.probe.work() < 3 * self.work();
+        let relaxation = self
+            .relaxation
+            .as_ref()
+            .filter(|_| self.relaxed && is_due && self.bound.is_finite() && !host.is_ending())?;
+        let (region, vertex) = (&self.region, &self.vertex);
+        let parent = Parent { region, relaxation, vertex, bound: self.bound, cutoff: host.cutoff() };
+        self.probe.compare(self.form, &parent, &mut self.splitter)
+    }
+
+    fn split(&mut self, forced: Option<(usize, f64)>, host: &dyn Host) -> Result<Verdict, Cause> {
+        if self.depth == 0 {
+            self.splitter.credit.set_root(&self.region.ranges);
+        }
+        let mut restarts = 0;
+        let split = loop {
+            let relaxation = self.relaxation.as_ref().filter(|_| self.relaxed);
+            let choice = self.splitter.choose(
+                self.form,
+                &self.region,
+                relaxation,
+                (self.bound, host.cutoff()),
+                forced,
+            );
+            match (choice, self.look_ahead(host)) {
+                (Err(obstacle), _) => return Ok(Verdict::SetAside(obstacle)),
+                (_, Some(Finding::Only(split, is_upper))) if restarts < MAX_RESTARTS => {
+                    restarts += 1;
+                    self.turn(Technique::Shaving, host, |worker| {
+                        let cause = Cause::of(Technique::Shaving);
+                        worker.region.restrict(worker.form, split.slot as usize, split.side(is_upper), cause)
+                    })?;
+                    self.propagate(host)?;
+                    self.relax(host)?;
+                    self.seek_points(host)?;
                 }
-                let choice = self.splitter.choose(form, &self.region, relaxation, (self.bound, host.cutoff()), forced);
-                self.journal.book(Technique::Branching, false);
-                choice.map_or_else(Verdict::SetAside, |split| {
-                    let (ranges, vertex) = (self.region.ranges[..].into(), self.vertex[..].into());
-                    Verdict::Split(split, Arc::new(Inheritance::Slots { ranges, vertex }))
-                })
+                (_, Some(Finding::Best(split) | Finding::Only(split, _))) | (Ok(split), None) => break split,
             }
         };
-        if knob(39, 0.0) > 0.0 { super::WORK.store(self.work(), std::sync::atomic::Ordering::Relaxed); }
-        let record =
-            self.journal.finish(form, &self.region, relaxation, (node.id, self.bound), &self.splitter.errors);
-        Outcome { bound: self.bound, verdict, record }
+        self.journal.book(Technique::Branching, false);
+        let (ranges, vertex) = (self.region.ranges[..].into(), self.vertex[..].into());
+        Ok(Verdict::Split(split, Arc::new(Inheritance::Slots { ranges, vertex })))
     }
 
     fn take_up(&mut self, node: &Node, detail: Detail) -> Result<(), Cause> {
@@ -210,7 +240,7 @@ impl<'a> Worker<'a> {
         let form = self.form;
         let outcome = self.turn(Technique::Relaxation, host, |worker| {
             relaxation.build(form, &worker.region, &worker.vertex, &worker.guide);
-            let rounds = if worker.depth == 0 { knob(8, 24.0) as usize } else { knob(9, 6.0) as usize };
+            let rounds = if worker.depth == 0 { 24 } else { 6 };
             let bound = relaxation.solve(form, &worker.region, host.cutoff(), rounds);
             worker.relaxed = relaxation.solved;
             worker.bound = worker.bound.max(bound?);
@@ -299,9 +329,9 @@ impl<'a> Worker<'a> {
                 relaxation.tighten_by_optimizing(
                     form,
                     &mut worker.region,
-                    if worker.depth as f64 <= knob(0, 0.0) { &worker.wide_targets } else { &worker.targets },
+                    if worker.depth == 0 { &form.shape.arguments } else { form.shape.nonlinear_variables() },
                     form.round_down(host.cutoff()),
-                    knob(1, 4e7) as u64,
+                    TIGHTENING_WORK,
                 )
             });
             self.tightening.work += relaxation.work() - start;
@@ -317,7 +347,8 @@ impl<'a> Worker<'a> {
             let ends = |range: Interval| u8::from(range.lo.is_finite()) + u8::from(range.hi.is_finite());
             if ends(now) > ends(before) { 2.0 } else { (before.width() / now.width()).log2().clamp(0.0, 2.0) }
         };
-        let moving = || self.targets.iter().filter(|&&slot| !self.before[slot].is_point());
+        let moving =
+            || self.form.shape.nonlinear_variables().iter().filter(|&&slot| !self.before[slot].is_point());
         moving().map(halvings).filter(|gain| !gain.is_nan()).sum::<f64>() / moving().count().max(1) as f64
     }
 
@@ -326,7 +357,7 @@ impl<'a> Worker<'a> {
         let is_far = |range: Interval| !range.is_bounded() && range.clamp(0.0).abs() > 4.0;
         self.form.switches.growth
             && self.form.may_be_unbounded
-            && self.targets.iter().any(|&slot| is_far(self.region.ranges[slot]))
+            && self.form.shape.nonlinear_variables().iter().any(|&slot| is_far(self.region.ranges[slot]))
     }
 
     fn examine(&mut self, host: &dyn Host) -> Result<(), Cause> {
@@ -334,7 +365,7 @@ impl<'a> Worker<'a> {
         if self.form.switches.growth && self.bound == f64::NEG_INFINITY || self.is_far_out() {
             self.turn(Technique::Inclusion, host, |worker| growth::narrow(worker.form, &mut worker.region))?;
         }
-        for round in 0..if self.depth == 0 { knob(2, 12.0) as usize } else { knob(3, 4.0) as usize } {
+        for round in 0..if self.depth == 0 { 12 } else { 4 } {
             self.test_slopes(host)?;
             self.before.clone_from(&self.region.ranges);
             let cutoff = host.cutoff();
@@ -346,7 +377,7 @@ impl<'a> Worker<'a> {
             if host.is_ending() {
                 break;
             }
-            let share = (knob(4, 2.0) * self.tightening.gain).clamp(knob(5, 0.05), knob(6, 0.9));
+            let share = (2.0 * self.tightening.gain).clamp(0.05, 0.9);
             let is_due = self.depth == 0 || (self.tightening.work as f64) < share * self.work() as f64;
             let by_optimizing = self.form.switches.tighten && is_due && self.relaxed;
             let outcome = self.tighten(by_optimizing, host);
@@ -355,7 +386,7 @@ impl<'a> Worker<'a> {
                 self.tightening.gain += 0.1 * (gain - self.tightening.gain);
             }
             outcome?;
-            if gain < knob(7, 0.15) && host.cutoff() == cutoff {
+            if gain < 0.15 && host.cutoff() == cutoff {
                 break;
             }
         }

@@ -35,6 +35,8 @@ pub struct Link<'a> {
     /// Goes on from here instead of the root, with no `Started` event.
     pub checkpoint: Option<Checkpoint>,
     pub goal: Goal,
+    /// The observer has no use for the records of nodes, which take time to make.
+    pub progress_only: bool,
 }
 
 /// Lets a subproblem end as soon as its caller's question is answered. Values are in the model's sense.
@@ -83,10 +85,11 @@ pub fn drive(
     (link, clock): (Link<'_>, Clock),
     complete: impl FnOnce(&mut Report),
 ) -> (Report, Option<Candidate>) {
-    let Link { control, observer, checkpoint, goal } = link;
+    let Link { control, observer, checkpoint, goal, progress_only } = link;
     let levels = Levels::default();
     let observer = observer.map(|observer| observer as Observer<'_>);
     let mut state = State::new(form, options, (goal, clock), &levels, observer);
+    state.watch.wants_nodes &= !progress_only;
     let points = match checkpoint {
         Some(checkpoint) => state.resume(checkpoint),
         None => {

@@ -85,6 +85,8 @@ pub struct State<'a> {
     trust_at: Option<u64>,
     give_up_at: u64,
     dived: u32,
+    /// The count of nodes when those above the cutoff were last dropped.
+    swept_at: u64,
     was_short_of_memory: bool,
     /// Threads that wait for news.
     pub waiting: usize,
@@ -122,6 +124,7 @@ impl<'a> State<'a> {
             trust_at: None,
             give_up_at: u64::MAX,
             dived: 0,
+            swept_at: 0,
             was_short_of_memory: false,
             waiting: 0,
             leader_waits: false,
@@ -195,6 +198,13 @@ impl<'a> State<'a> {
             self.cutoff = cutoff;
             self.listing.iter_mut().for_each(|listing| listing.discard_from(cutoff));
             self.watch.emit(|| Event::Cutoff(cutoff));
+            // A pass over the queue for each of many small improvements would take quadratic time.
+            if 20 * (self.nodes - self.swept_at) >= self.queue.len() as u64 {
+                self.swept_at = self.nodes;
+                for node in self.queue.extract(|node| node.bound >= cutoff) {
+                    self.watch.emit(|| Event::Dropped { node: node.id, bound: node.bound });
+                }
+            }
         }
         self.levels.publish(self.cutoff, self.best.to_beat(self.gap).min(asked), self.gap);
     }
@@ -251,7 +261,7 @@ impl<'a> State<'a> {
                     node,
                     lane,
                     forced,
-                    detail: if self.watch.is_on() { detail } else { Detail::Nothing },
+                    detail: if self.watch.wants_nodes { detail } else { Detail::Nothing },
                 });
             }
             self.watch.emit(|| Event::Dropped { node: node.id, bound: node.bound });
@@ -367,7 +377,7 @@ impl<'a> State<'a> {
             self.queue.push(Node { id, depth, bound, inheritance, origin }, lane);
         }
         let subject = self.form.subject(split.slot);
-        if self.watch.is_on() && split.slot as usize >= self.form.variables() {
+        if self.watch.wants_nodes && split.slot as usize >= self.form.variables() {
             self.watch.name(self.form, split.slot);
         }
         Fate::Split {

@@ -44,3 +44,72 @@ fn a_branch_that_wakes_after_the_relaxation_is_not_tightened_by_it() {
     let text = "var x in [-1, 2]; var y in [-2, 2.25]; maximize f: if -x > 0 then -1 else sqrt(y);";
     assert!(solve(&model(text), &one_thread(), Link::default()).upper >= Some(1.5));
 }
+
+/// The report on a problem that must be solved with proof within `nodes`.
+fn solved(text: &str, nodes: u64) -> (f64, f64) {
+    let report = solve(&model(text), &Options { node_limit: Some(nodes), ..one_thread() }, Link::default());
+    assert_eq!(report.status, Status::Optimal, "{text}: {report:?}");
+    (report.lower.unwrap(), report.upper.unwrap())
+}
+
+#[test]
+fn structure_closes_what_branching_alone_would_not() {
+    let cases = [
+        ("var x; minimize f: x^6 - 15*x^4 + 27*x^2 + 250;", 7.0),
+        ("var x; var y; minimize f: 12*x^2 - 6.3*x^4 + x^6 - 6*x*y + 6*y^2;", 0.0),
+        ("var x; var y; minimize f: 0.1*x + 0.1*y; a: 0.3*x + 0.1*y >= 1; b: 0.1*x + 0.3*y >= 1;", 0.5),
+        (
+            "var x{1..10} in [-100, 100]; minimize f: sum{i in 1..10} (x[i]-1)^2 - sum{i in 2..10} x[i]*x[i-1];",
+            -210.0,
+        ),
+        ("var x{1..20} in [-5, 4]; minimize f: sum{i in 1..20} (x[i]^2 - 10*cos(6*x[i]));", -200.0),
+        ("var x{1..8} in [-9, 9]; minimize f: sum{k in -1..1} sqrt(sum{i in 1..8} (x[i] - k)^2 / 2);", 4.0),
+        (
+            "var x{1..8} >= 0.001; var t; minimize f: sum{i in 1..8} x[i] * log(8 * x[i] / t); a: t = sum{i in 1..8} x[i]; b: t = 2;",
+            0.0,
+        ),
+        ("var x in [-2, 2]; var y in [-2, 2]; var f; minimize g: 2 * f; d: f - 1 = x^2 - x*y + y^2;", 2.0),
+    ];
+    for (text, optimum) in cases {
+        let (lower, upper) = solved(text, 200);
+        assert!(lower <= optimum && optimum <= upper, "{text}: {lower} to {upper}");
+    }
+}
+
+#[test]
+fn a_whole_point_that_needs_exact_arithmetic_is_proved_at_the_last_box() {
+    let text = "var n{1..3} integer in [0, 9]; maximize f: n[1]*n[2] + n[3]; c: 0.1*n[1] + 0.2*n[2] + 0.7*n[3] = 1.9;";
+    assert_eq!(solved(text, 500), (45.0, 45.0));
+}
+
+#[test]
+fn a_large_model_gets_a_proved_point() {
+    let text =
+        "var x{1..600} in [0, 3]; minimize f: sum{i in 1..600} x[i]^2; c{i in 1..599}: x[i] * x[i+1] >= 1;";
+    let options = Options { node_limit: Some(1), without: vec!["lp".into()], ..one_thread() };
+    let upper = solve(&model(text), &options, Link::default()).upper.unwrap();
+    assert!((600.0..610.0).contains(&upper), "{upper}");
+}
+
+#[test]
+fn two_threads_and_a_tiny_memory_limit_reach_the_same_optimum() {
+    let model = model(
+        "var x{1..3} in [-2, 2]; minimize f: sum{i in 1..3} sin(5 * x[i] * x[i mod 3 + 1]) + x[1]^2 + x[2] / 9;",
+    );
+    let usual = solve(&model, &one_thread(), Link::default());
+    let options = Options {
+        threads: Some(2),
+        memory_limit: Some(1),
+        without: vec!["tighten".into()],
+        ..Options::default()
+    };
+    let other = solve(&model, &options, Link::default());
+    assert_eq!((usual.status, other.status), (Status::Optimal, Status::Optimal));
+    assert!(usual.lower <= other.upper && other.lower <= usual.upper);
+}
+
+#[test]
+fn a_conflict_leaves_out_the_innocent_constraints() {
+    let text = "var x; var y; var z; a: x^2 + y^2 <= 1; b: z >= x; c: x + y >= 2; d: z * y <= 7;";
+    assert_eq!(solve_and_explain(&model(text), &one_thread(), Link::default()).conflict, ["a", "c"]);
+}

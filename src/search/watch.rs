@@ -7,6 +7,7 @@ const MAX_TERM_CHARS: usize = 80;
 
 pub struct Watch<'a> {
     observer: Option<Observer<'a>>,
+    pub wants_nodes: bool,
     /// The slots whose text has been sent.
     named: Vec<bool>,
     uses: Vec<TechniqueUse>,
@@ -17,7 +18,14 @@ pub struct Watch<'a> {
 
 impl<'a> Watch<'a> {
     pub fn new(observer: Option<Observer<'a>>) -> Self {
-        Self { observer, named: Vec::new(), uses: Vec::new(), progress_at: 0.0, statistics_at: 0.0 }
+        Self {
+            wants_nodes: observer.is_some(),
+            observer,
+            named: Vec::new(),
+            uses: Vec::new(),
+            progress_at: 0.0,
+            statistics_at: 0.0,
+        }
     }
 
     pub fn is_on(&self) -> bool {

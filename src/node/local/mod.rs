@@ -1,6 +1,7 @@
 //! Local solves, by sequential quadratic programming with exact Hessians, an l1 merit function and
 //! second-order corrections (Nocedal and Wright, "Numerical Optimization", chapter 18). They only suggest.
 
+mod descent;
 mod patch;
 mod qp;
 
@@ -10,8 +11,8 @@ pub use qp::{Limit, Qp};
 use super::system::System;
 use crate::model::Supports;
 
-/// The algebra is dense, so past this many free variables there are no local solves.
-pub const MAX_FREE: usize = 1200;
+/// The algebra is dense, so past this many free variables a first-order method takes over.
+pub const MAX_FREE: usize = 500;
 const MAX_ITERATIONS: usize = 80;
 /// In units of the variables' scales.
 const FEASIBLE: f64 = 1e-8;
@@ -232,7 +233,7 @@ impl Local {
     ) -> bool {
         self.patch.list_free();
         let Some(supports) = system.supports.as_ref().filter(|_| self.patch.free.len() <= MAX_FREE) else {
-            return false;
+            return descent::solve(system, &mut self.patch, point, stop);
         };
         let task = Task { system, supports };
         for vector in [&mut self.multipliers, &mut self.penalties] {
@@ -302,8 +303,7 @@ impl Local {
     /// Estimates the multipliers at `point`, by one short step from it.
     pub fn estimate_multipliers(&mut self, system: &System, point: &[f64]) -> bool {
         self.patch.list_free();
-        let Some(supports) = system.supports.as_ref().filter(|_| self.patch.free.len() <= MAX_FREE / 4)
-        else {
+        let Some(supports) = system.supports.as_ref().filter(|_| self.patch.free.len() <= MAX_FREE) else {
             return false;
         };
         self.patch.evaluate(system, point);

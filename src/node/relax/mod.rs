@@ -298,6 +298,10 @@ impl Relaxation {
             let bound = (Interval::at_least(outcome.bound) + self.objective_constant).lo;
             let gain = bound - best;
             best = best.max(bound);
+            // A large program takes several slices of work, and the root can afford them.
+            if !outcome.solved && best < cutoff && self.lp.ran_out_of_work() && round < rounds {
+                continue;
+            }
             if !outcome.solved || best >= cutoff {
                 break;
             }
@@ -305,7 +309,7 @@ impl Relaxation {
             self.read_values(form);
             self.read_duals(form);
             let distance = if cutoff.is_finite() { cutoff - best } else { 0.01 * best.abs() };
-            stalls = if gain > crate::node::knob(18, 0.03) * distance { 0 } else { stalls + 1 };
+            stalls = if gain > 0.03 * distance { 0 } else { stalls + 1 };
             if round >= rounds || stalls > rounds / 8 || !self.separate(form, region) {
                 break;
             }

@@ -3,7 +3,7 @@
 use super::{Key, Kind, Relaxation};
 use crate::arith::Interval;
 use crate::event::Technique;
-use crate::node::{Cause, Formulation, Region, knob};
+use crate::node::{Cause, Formulation, Region};
 
 impl Relaxation {
     fn is_column(&self, slot: usize) -> bool {
@@ -66,7 +66,7 @@ impl Relaxation {
         {
             return Err(Cause::cutoff(cause.by));
         }
-        self.records.resize(self.inlined.len(), [knob(22, 0.2); 2]);
+        self.records.resize(self.inlined.len(), [0.2; 2]);
         self.reached.clear();
         self.reached.resize(targets.len(), [false; 2]);
         for (end, sign) in [1.0, -1.0].into_iter().enumerate() {
@@ -75,8 +75,7 @@ impl Relaxation {
                     self.reached.iter_mut().zip(targets).filter(|(_, slot)| !self.inlined[**slot])
                 {
                     let (range, value) = (region.ranges[slot], self.lp.value(slot));
-                    let near =
-                        if range.is_bounded() { crate::node::knob(19, 0.01) * range.width() } else { 0.0 };
+                    let near = if range.is_bounded() { 0.01 * range.width() } else { 0.0 };
                     reached[0] |= value <= range.lo + near;
                     reached[1] |= value >= range.hi - near;
                 }
@@ -85,8 +84,8 @@ impl Relaxation {
                 }
                 // An end that has not moved lately is tried less and less often.
                 let record = &mut self.records[slot][end];
-                *record += knob(20, 0.002);
-                if *record < knob(21, 0.0) {
+                *record += 0.002;
+                if *record < 0.03 {
                     continue;
                 }
                 let before = region.ranges[slot];

@@ -1,0 +1,69 @@
+#!/usr/bin/env python3
+"""Run Boxwood and SCIP side by side on a folder of .nl files, one thread each, and print Markdown tables.
+
+Needs `pip install pyscipopt`. Boxwood is timed as a whole process. SCIP is timed from reading the file to
+the end of the solve, so that neither Python's start nor the loading of its plug-ins counts against it.
+The exit status is 1 if a result of Boxwood's contradicts the folder's expected.tsv.
+"""
+
+import argparse
+import os
+import time
+from pathlib import Path
+
+from runs import GAP, Problem, Run, print_header, print_row, problems_in, run, shifted_mean
+
+
+def run_scip(problem: Problem, limit: float) -> Run:
+    from pyscipopt import Model  # type: ignore[import-untyped, import-not-found, unused-ignore]
+
+    model = Model()
+    model.hideOutput()
+    model.setParams({"limits/gap": GAP, "limits/absgap": GAP, "limits/time": limit, "lp/threads": 1})
+    start = time.perf_counter()
+    try:
+        model.readProblem(str(problem.path))
+        model.optimize()
+    except Exception:  # noqa: BLE001 (pyscipopt raises nothing narrower)
+        return Run(closed=False, proved=False, wrong=False, seconds=limit, nodes=0)
+    seconds = time.perf_counter() - start
+    closed = model.getStatus() in ("optimal", "gaplimit", "infeasible", "unbounded")
+    return Run(closed, False, False, seconds if closed else limit, model.getNTotalNodes())
+
+
+def cell(result: Run) -> str:
+    if result.wrong:
+        return "WRONG"
+    return f"{1000 * result.seconds:.1f}" if result.closed else "open"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("boxwood")
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--time-limit", type=float, default=10.0)
+    arguments = parser.parse_args()
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+
+    ours: list[Run] = []
+    theirs: list[Run] = []
+    print_header("problem", "Boxwood ms", "nodes", "SCIP ms", "nodes")
+    for problem in problems_in(arguments.folder):
+        ours.append(run(arguments.boxwood, problem, arguments.time_limit))
+        theirs.append(run_scip(problem, arguments.time_limit))
+        print_row(problem.path.stem, cell(ours[-1]), ours[-1].nodes, cell(theirs[-1]), theirs[-1].nodes)
+    if not ours:
+        raise SystemExit(f"{arguments.folder} holds no problems")
+
+    print()
+    print_header(f"of {len(ours)}", "closed", "proved", "shifted geometric mean")
+    means = [shifted_mean(result.seconds for result in results) for results in (ours, theirs)]
+    for name, results, mean in zip(("Boxwood", "SCIP"), (ours, theirs), means, strict=True):
+        closed, proved = sum(result.closed for result in results), sum(result.proved for result in results)
+        print_row(name, closed, proved, f"{1000 * mean:.1f} ms")
+    print(f"\nBoxwood takes {means[0] / means[1]:.3f} of SCIP's time.")
+    return int(any(result.wrong for result in ours))
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
