@@ -65,7 +65,7 @@ fn structure_closes_what_branching_alone_would_not() {
         ("var x{1..20} in [-5, 4]; minimize f: sum{i in 1..20} (x[i]^2 - 10*cos(6*x[i]));", -200.0),
         ("var x{1..8} in [-9, 9]; minimize f: sum{k in -1..1} sqrt(sum{i in 1..8} (x[i] - k)^2 / 2);", 4.0),
         (
-            "var x{1..8} >= 0.001; var t; minimize f: sum{i in 1..8} x[i] * log(8 * x[i] / t); a: t = sum{i in 1..8} x[i]; b: t = 2;",
+            "var x{1..8} >= 0.001; var t; minimize f: sum{i in 1..8} x[i] * log(8 * x[i] / t); a: t = sum{i in 1..8} x[i]; b: x[1] + t = 2;",
             0.0,
         ),
         ("var x in [-2, 2]; var y in [-2, 2]; var f; minimize g: 2 * f; d: f - 1 = x^2 - x*y + y^2;", 2.0),

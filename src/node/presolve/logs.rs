@@ -21,7 +21,7 @@ pub fn times(graph: &mut Graph, a: ExprId, b: ExprId) -> ExprId {
     }
 }
 
-/// The logarithm of `id`. A product of factors that are never negative is positive just where they all are.
+/// The logarithm of `id`. If one of two factors is never negative, their product is positive just where both are.
 fn logarithm(graph: &mut Graph, ranges: &mut Ranges, id: ExprId, depth: u32) -> ExprId {
     let (one, whole) = (Real::ONE, |n: i32| Real::double(f64::from(n)));
     let factors = match (graph[id].clone(), graph.split_weight(id)) {
@@ -41,7 +41,7 @@ fn logarithm(graph: &mut Graph, ranges: &mut Ranges, id: ExprId, depth: u32) -> 
         },
         _ => Vec::new(),
     };
-    if depth > 6 || factors.is_empty() || !factors.iter().all(|factor| ranges.of(graph, factor.1).lo >= 0.0) {
+    if depth > 6 || !factors.iter().any(|factor| ranges.of(graph, factor.1).lo >= 0.0) {
         return graph.unary(Unary::Log, id);
     }
     let terms: Vec<_> =
