@@ -4,9 +4,9 @@
 //! rows as stated, in intervals, which gives a true bound whatever they are (Neumaier and Shcherbina,
 //! "Safe bounds in linear and mixed-integer linear programming").
 
-mod revise;
 mod open;
 mod ratio;
+mod revise;
 mod simplex;
 #[cfg(test)]
 mod tests;
