@@ -5,6 +5,7 @@ mod bound;
 mod commands;
 mod cutting_planes;
 mod files;
+mod kinetics;
 mod known;
 mod language;
 mod library;

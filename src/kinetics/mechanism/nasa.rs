@@ -146,9 +146,12 @@ fn header(columns: &[char], default_middle: f64) -> Option<(Composition, [f64; 3
     if has_fifth {
         atoms(73)?;
     }
-    let temperatures = field(45, if has_fifth { 73 } else { 78 });
-    let temperatures: Vec<_> =
-        temperatures.split_whitespace().take(3).map(fortran::number).collect::<Option<_>>()?;
+    let end = if has_fifth { 73 } else { 78 };
+    let numbers =
+        |text: &str| text.split_whitespace().take(3).map(fortran::number).collect::<Option<Vec<_>>>();
+    // They may stray from their columns, or fill them with no blank between.
+    let temperatures = numbers(&field(45, end))
+        .or_else(|| numbers(&[field(45, 55), field(55, 65), field(65, end)].join(" ")))?;
     let limits = match temperatures[..] {
         [low, high, middle] if middle > 1.0 => [low, middle, high],
         [low, high, ..] => [low, default_middle, high],

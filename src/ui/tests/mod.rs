@@ -1,5 +1,7 @@
 //! The screen with no terminal: events and keys go in, and text comes out.
 
+mod kinetics;
+
 use super::app::{App, Effect, Feed};
 use super::draw::draw;
 use super::keys;
