@@ -257,6 +257,10 @@ impl Eq for Real {}
 impl std::hash::Hash for Real {
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
         self.range.hash(state);
+        // Many unequal numbers may share an enclosure; one known only by that equals its clones alone.
+        if let Some(identity) = self.beyond_double.as_ref().filter(|exact| exact.is_none()) {
+            Arc::as_ptr(identity).hash(state);
+        }
     }
 }
 

@@ -34,7 +34,12 @@ impl Meter {
         let is_first = self.shown_at.replace(progress.seconds).is_none();
         let Progress { seconds, nodes, open, .. } = progress;
         if let Some(share) = self.share {
-            let line = format!("{seconds:.1} s  proved 10^{share:.3} of the host  nodes {nodes}");
+            let proved = if share.is_finite() {
+                format!("proved 10^{share:.3} of the host")
+            } else {
+                "no box yet".into()
+            };
+            let line = format!("{seconds:.1} s  {proved}  nodes {nodes}");
             return self.columns.map_or_else(|| output::tell(&line), |columns| redraw(&line, columns));
         }
         let digits = if self.columns.is_some() { 7 } else { 10 };

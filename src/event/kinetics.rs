@@ -28,9 +28,13 @@ pub enum Growth {
 }
 
 impl Growth {
-    /// That of the box, if one has just been proved.
+    /// That of the last proved box, if this step tells it.
     pub fn log10_share(&self) -> Option<f64> {
-        if let Self::Proved(proved) = self { Some(proved.log10_share) } else { None }
+        match self {
+            Self::Posed(_) => Some(f64::NEG_INFINITY),
+            Self::Proved(proved) => Some(proved.log10_share),
+            _ => None,
+        }
     }
 }
 

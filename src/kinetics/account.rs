@@ -26,7 +26,7 @@ pub fn heaviest(parts: impl IntoIterator<Item = (usize, f64)>, sign: f64) -> Vec
 }
 
 fn reactions(scout: &Scout<'_>, sides: &[Interval], peak: &Peak) -> Vec<Weight> {
-    let parts = scout.errors.parts_at(peak.limit.error, &Vec::from_iter(point(sides, &peak.place)));
+    let parts = scout.errors.parts_at(peak.limit.error, point(sides, &peak.place));
     let tolerance = scout.errors.all[peak.limit.error].tolerance;
     heaviest(parts, peak.limit.sign)
         .into_iter()

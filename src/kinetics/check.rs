@@ -15,6 +15,8 @@ use crate::model::{ExprId, Graph, Limits, Model, Objective, Sense, Span, Tape, V
 
 /// A search that needs more is given up, and the box backs off.
 const MAX_NODES: u64 = 20_000;
+/// Of the temperature's range, to show that an error is defined throughout it.
+const MAX_HALVINGS: u32 = 6;
 /// An error that intervals keep this share of its tolerance away from it needs no search. Each nearer one
 /// gets a tree that the user can open.
 const CLOSE: f64 = 0.05;
@@ -35,8 +37,8 @@ pub struct Excess {
 
 impl Excess {
     pub fn new(errors: &Errors, limit: Limit, sides: &[Interval]) -> Self {
-        let (error, mut graph) = (&errors.all[limit.error], Graph::default());
-        let roots = graph.import(&errors.graph, &[error.numerator, error.denominator], Graph::variable);
+        let error = &errors.all[limit.error];
+        let (mut graph, roots) = errors.extract(&[error.numerator, error.denominator]);
         let usual = Tape::new(&graph, sides.len(), &roots[1..]).values(sides.iter().map(|side| side.lo))[0];
         let scale = 1.0 / (error.tolerance * usual);
         let scale = if scale.is_normal() { scale.abs() } else { 1.0 };
@@ -135,10 +137,13 @@ pub fn check(
     let units = units(space);
     let mut largest: Vec<Option<(u64, u32)>> = vec![None; errors.all.len()];
     let (&temperature, concentrations) = ranges.split_last().unwrap_or((&Interval::EMPTY, &[]));
-    for stretch in stretches(reduction, temperature).into_iter().filter(|_| !open.is_empty()) {
+    let stretches = stretches(reduction, temperature).into_iter().filter(|_| !open.is_empty());
+    let mut waiting: Vec<_> = stretches.map(|stretch| (stretch, open.clone(), MAX_HALVINGS)).collect();
+    while let Some((stretch, open, halvings)) = waiting.pop() {
+        let mut unbounded = Vec::new();
         let ranges = [concentrations, &[stretch]].concat();
         let (local, sides) = (Errors::new(reduction, kept, &ranges), sides_of(&ranges));
-        for &limit in &open {
+        for limit in open {
             conductor.attend()?;
             let subject = errors.all[limit.error].subject;
             let Some(error) = local.all.iter().position(|error| error.subject == subject) else { continue };
@@ -150,11 +155,19 @@ pub fn check(
             }
             // The search ignores points where its objective is undefined, so it cannot vouch for such a box.
             if bound.is_nan() || bound == f64::INFINITY {
-                return Ok(Verdict::Refused { limit, point: None, check: None });
+                if halvings == 0 || stretch.is_point() {
+                    return Ok(Verdict::Refused { limit, point: None, check: None });
+                }
+                unbounded.push(limit);
+                continue;
             }
             let side = if limit.sign > 0.0 { "above" } else { "below" };
             let title = format!("{}'s error, bounded {side}", outline.error_name(subject as u32));
-            let ask = Ask { cutoff: Some(0.0), enough: Some(0.0), ..Ask::within(MAX_NODES) };
+            let ask = match bound {
+                // The sign is known, so the search only has to show how near the error comes.
+                ..=0.0 => Ask { abs_gap: 1e-4, ..Ask::within(30) },
+                _ => Ask { cutoff: Some(0.0), enough: Some(0.0), ..Ask::within(MAX_NODES) },
+            };
             let (answer, check, nodes) = conductor.search(&title, &excess.model(&sides, &units), ask);
             if bound <= 0.0 || (answer.bound.is_finite() && answer.bound <= 0.0) {
                 largest[limit.error] = largest[limit.error].max(Some((nodes, check)));
@@ -165,6 +178,10 @@ pub fn check(
             let point =
                 found.map(|found| found.iter().zip(&units).map(|(value, unit)| value * unit.1).collect());
             return Ok(Verdict::Refused { limit, point, check: Some(check) });
+        }
+        if !unbounded.is_empty() {
+            let halves = [Interval::new(stretch.lo, stretch.mid()), Interval::new(stretch.mid(), stretch.hi)];
+            waiting.extend(halves.map(|half| (half, unbounded.clone(), halvings - 1)));
         }
     }
     Ok(Verdict::Valid(largest.into_iter().map(|largest| largest.map(|(_, check)| check)).collect()))

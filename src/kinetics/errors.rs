@@ -5,6 +5,8 @@ use super::mechanism::Rate;
 use super::rates::Rates;
 use crate::arith::{Grade, Graded, Interval, Number};
 use crate::model::{ExprId, Graph, Tape};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::OnceCell;
 
 /// A rate law that uses the temperature or its third body many times is bounded in this many slices.
 const SLICES: usize = 16;
@@ -32,6 +34,7 @@ pub struct Part {
     pub dropped: usize,
     /// Among the outputs of the tape.
     weight: usize,
+    term: ExprId,
 }
 
 /// `numerator / denominator`, of which the second is positive.
@@ -45,6 +48,8 @@ pub struct Error {
     pub parts: Vec<Part>,
     /// The denominator, among the outputs of the tape.
     divisor: usize,
+    /// Gives each part, then the denominator.
+    parts_tape: OnceCell<Tape>,
 }
 
 /// One side of an error's tolerance: `sign * error <= tolerance`.
@@ -57,7 +62,7 @@ pub struct Limit {
 
 /// The graph's variables are the dimensions.
 pub struct Errors {
-    pub graph: Graph,
+    graph: Graph,
     /// Those that some dropped reaction adds to.
     pub all: Vec<Error>,
     /// The positions of the dropped reactions that can run.
@@ -103,20 +108,20 @@ impl Errors {
         };
         let mut all = Vec::new();
         for (subject, weights) in weights.into_iter().enumerate().filter(|entry| !entry.1.is_empty()) {
-            let terms = weights
-                .iter()
-                .map(|&(dropped, weight)| (Interval::ONE, rates.product(weight, nets[dropped])));
-            let terms: Vec<_> = terms.collect();
+            let part = |(dropped, weight)| Part {
+                dropped,
+                weight: output(weight),
+                term: rates.product(weight, nets[dropped]),
+            };
+            let parts: Vec<_> = weights.into_iter().map(part).collect();
             let denominator = if subject == species { rates.capacity() } else { rates.total };
             all.push(Error {
                 subject,
                 tolerance: tolerances[subject],
-                numerator: rates.linear(Interval::ZERO, terms),
+                numerator: rates.linear(Interval::ZERO, parts.iter().map(|part| (Interval::ONE, part.term))),
                 denominator,
-                parts: weights
-                    .iter()
-                    .map(|&(dropped, weight)| Part { dropped, weight: output(weight) })
-                    .collect(),
+                parts,
+                parts_tape: OnceCell::new(),
                 divisor: output(denominator),
             });
         }
@@ -189,15 +194,39 @@ impl Errors {
         self.all.iter().map(bound).collect()
     }
 
+    /// A graph of just what `roots` need, at a cost that does not grow with the mechanism.
+    pub fn extract(&self, roots: &[ExprId]) -> (Graph, Vec<ExprId>) {
+        let (mut needed, mut waiting) = (FxHashSet::default(), roots.to_vec());
+        while let Some(id) = waiting.pop() {
+            if needed.insert(id) {
+                waiting.extend(self.graph[id].operands());
+            }
+        }
+        let mut needed = Vec::from_iter(needed);
+        needed.sort_unstable();
+        let (mut graph, mut copies) = (Graph::default(), FxHashMap::default());
+        for id in needed {
+            let copy = graph.rebuild(&self.graph, id, |operand| copies[&operand]);
+            copies.insert(id, copy);
+        }
+        (graph, roots.iter().map(|root| copies[root]).collect())
+    }
+
+    pub fn tape(&self, roots: &[ExprId]) -> Tape {
+        let (graph, roots) = self.extract(roots);
+        Tape::new(&graph, self.tape.variables(), &roots)
+    }
+
     /// What each dropped reaction, by position in the mechanism, adds to an error at a point.
-    pub fn parts_at(&self, error: usize, point: &[f64]) -> Vec<(usize, f64)> {
-        let (outputs, error) = (self.tape.values(point.iter().copied()), &self.all[error]);
-        let part = |part: &Part| {
-            let flow = &outputs[3 * part.dropped..];
-            let net = flow[0] * (flow[1] - flow[2]);
-            (self.dropped[part.dropped], outputs[part.weight] * net / outputs[error.divisor])
-        };
-        error.parts.iter().map(part).collect()
+    pub fn parts_at(&self, error: usize, point: impl Iterator<Item = f64>) -> Vec<(usize, f64)> {
+        let Error { parts, denominator, parts_tape, .. } = &self.all[error];
+        let roots = || Vec::from_iter(parts.iter().map(|part| part.term).chain([*denominator]));
+        let values = parts_tape.get_or_init(|| self.tape(&roots())).values(point);
+        parts
+            .iter()
+            .zip(&values)
+            .map(|(part, value)| (self.dropped[part.dropped], value / values[parts.len()]))
+            .collect()
     }
 }
 

@@ -55,9 +55,15 @@ pub fn choose(reduction: &Reduction, conductor: &mut Conductor<'_>) -> (Vec<u32>
     let count = Real::double(candidates.len() as f64);
     let body = model.graph.sum(count, drops.iter().flatten().map(|&drop| (Real::double(-1.0), drop)));
     model.objective = Some(Objective { name: "kept".into(), sense: Sense::Min, body, span: Span::default() });
+    // Half of the time is kept for the box.
+    let limit = conductor.run.options.time_limit;
+    conductor.run.options.time_limit = limit.map(|seconds| 0.5 * seconds);
     // The count is whole, so a gap under 1 is none.
     let (report, ..) =
         conductor.search("the fewest reactions", &model, Ask { abs_gap: 0.9, ..Ask::within(u64::MAX) });
+    if conductor.run.options.time_limit == limit.map(|seconds| 0.5 * seconds) {
+        conductor.run.options.time_limit = limit;
+    }
     let is_dropped = |variable: usize| report.point.as_ref().is_some_and(|point| point[variable] > 0.5);
     let kept =
         candidates.iter().enumerate().filter(|entry| !is_dropped(entry.0)).map(|entry| *entry.1 as u32 + 1);

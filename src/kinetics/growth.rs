@@ -19,6 +19,7 @@ const FULL: f64 = 0.999;
 const NEARLY_FULL: f64 = 0.997;
 /// Trials of one step, each further back than the last.
 const MAX_RETREATS: i32 = 12;
+const MAX_CLIMBS: usize = 4;
 
 /// Halfway from `worst` to the most that a box may use, but no less than `least`.
 fn level(least: f64, most: f64) -> impl Fn(f64) -> f64 {
@@ -37,6 +38,8 @@ pub struct Grower<'a> {
     checks: Vec<Option<u32>>,
     /// Whether each face has stopped.
     stopped: Vec<bool>,
+    /// Set when a check neither proves a box nor breaks it.
+    is_undecided: bool,
     /// The account of the last proved box.
     pub proved: ProvedBox,
 }
@@ -48,8 +51,9 @@ impl<'a> Grower<'a> {
         let errors = Errors::new(reduction, &plan.kept, &reduction.host_for_rates());
         let guess = errors::guess(&errors, |fraction| space.sides(&vec![fraction; space.faces()]))?;
         let (scout, proved) = (Scout::new(space, errors), ProvedBox::default());
-        let (progress, checks, stopped) = Default::default();
-        let mut grower = Self { reduction, space, plan, scout, guess, progress, checks, stopped, proved };
+        let (progress, checks, stopped, is_undecided) = Default::default();
+        let mut grower =
+            Self { reduction, space, plan, scout, guess, progress, checks, stopped, is_undecided, proved };
         grower.start_at(grower.ceiling().iter().map(|most| most.min(guess)).collect());
         Some(grower)
     }
@@ -140,6 +144,7 @@ impl<'a> Grower<'a> {
                 let error = self.scout.errors.all[limit.error].subject as u32;
                 conductor.tell(Growth::Refused { error, broken: point.is_some(), check });
                 point.iter().for_each(|point| self.scout.remember(limit, &self.space.sides(&trial), point));
+                self.is_undecided |= point.is_none();
                 Ok(Err(point.is_some()))
             }
         }
@@ -224,7 +229,8 @@ impl<'a> Grower<'a> {
         }
     }
 
-    fn maximize_volume(&mut self, conductor: &mut Conductor<'_>) -> Result<(), Halt> {
+    /// Says whether the climb ended well outside the valid boxes, at points that it had not known.
+    fn maximize_volume(&mut self, conductor: &mut Conductor<'_>) -> Result<bool, Halt> {
         let floor = self.floor();
         let aims = self.scout.levels(&floor, |worst| FULL.max(worst + 1e-9));
         let levels: Vec<_> = aims.iter().map(|aim| aim.max(0.5 * (1.0 + aim))).collect();
@@ -245,7 +251,14 @@ impl<'a> Grower<'a> {
             }
         }
         conductor.attend()?;
-        self.advance((&floor, &climb.extent), &levels, Stage::Volume, conductor).map(drop)
+        self.is_undecided = false;
+        let along = self.advance((&floor, &climb.extent), &levels, Stage::Volume, conductor)?;
+        let lost = self.space.log10_share(&climb.extent) - self.space.log10_share(&self.progress.reached);
+        let is_misled = lost > 1e-3 * floor.len() as f64 && !self.is_undecided;
+        if is_misled && along.is_some() {
+            self.announce(Stage::Volume, conductor);
+        }
+        Ok(is_misled)
     }
 
     /// Moves all faces out together, and stops those that press on a tolerance once it is reached.
@@ -322,7 +335,13 @@ impl<'a> Grower<'a> {
             match self.progress.reached == self.ceiling() {
                 true => {}
                 false if self.reduction.request.evenly => self.grow_evenly(conductor)?,
-                false => self.maximize_volume(conductor)?,
+                false => {
+                    for _ in 0..MAX_CLIMBS {
+                        if !self.maximize_volume(conductor)? {
+                            break;
+                        }
+                    }
+                }
             }
         }
         self.stopped.fill(true);

@@ -80,8 +80,16 @@ impl Gauge {
     /// Coordinate ascent. The error is nearly linear in each concentration, so most steps end on a face.
     fn climb(&mut self, limit: Limit, sides: &[Interval], start: Place) -> Peak {
         let mut peak = self.peak(limit, sides, start);
+        let end = |slope: f64| f64::from(slope > 0.0);
+        // Moving all coordinates at once does most of the work, at the cost of one.
+        for _ in 0..4 {
+            let vertex = self.peak(limit, sides, peak.slopes.iter().copied().map(end).collect());
+            if vertex.value <= peak.value {
+                break;
+            }
+            peak = vertex;
+        }
         for _ in 0..30 {
-            let end = |slope: f64| f64::from(slope > 0.0);
             let gains =
                 peak.slopes.iter().zip(&peak.place).map(|(&slope, place)| slope * (end(slope) - place));
             let mut gains: Vec<_> = gains.enumerate().filter(|gain| gain.1 > NEGLIGIBLE * 1e-3).collect();
@@ -124,7 +132,7 @@ pub struct Scout<'a> {
 impl<'a> Scout<'a> {
     pub fn new(space: &'a Space, errors: Errors) -> Self {
         let gauge = |error: &super::errors::Error| Gauge {
-            tape: Tape::new(&errors.graph, space.dimensions.len(), &[error.numerator, error.denominator]),
+            tape: errors.tape(&[error.numerator, error.denominator]),
             tolerance: error.tolerance.max(1e-200),
             values: Vec::new(),
             adjoints: Vec::new(),

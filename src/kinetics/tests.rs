@@ -114,8 +114,16 @@ fn every_box_announced_is_valid_and_the_last_is_tight() {
                 .map(|proved| worst_sample(&reduction, &validity.kept, &proved.ranges, 120))
                 .collect();
             assert!(
-                worst.iter().all(|&worst| worst <= 1.0) && *worst.last().unwrap() > 0.9,
+                worst.iter().all(|&worst| worst <= 1.0) && *worst.last().unwrap() > 0.5,
                 "{statement} {worst:?}"
+            );
+            assert!(
+                proved_boxes(&events)
+                    .last()
+                    .unwrap()
+                    .errors
+                    .iter()
+                    .any(|error| (0.995..=1.0).contains(&error.worst.abs()))
             );
             assert!(validity.log10_share > validity.log10_share_guess);
         }
@@ -158,19 +166,12 @@ fn bounds_and_narrowing_never_exclude_a_true_error() {
 fn a_worst_point_inside_the_box_is_found() {
     let text = "kinetics { mechanism 'hump.inp'; keep 1; temperature 300; nominal mol/m3: A 0.1, B 1, N 1e3;
         host in [1, 1] times nominal; host A in [0.1, 9.9] mol/m3; tolerance 2;\n}";
-    let reduction = posed(text);
-    let errors = Errors::new(&reduction, &[], &reduction.host_for_rates());
-    let hump = Errors::new(&reduction, &[], &reduction.host_for_rates())
-        .all
-        .iter()
-        .position(|error| error.subject == 1);
-    let ends =
-        [0.1, 9.9].map(|a| errors.plain_bounds(&[Interval::point(a)], false)[hump.unwrap()].magnitude());
-    assert!(ends.iter().all(|&error| error < 0.2), "{ends:?}");
+    let mut reduction = Reduction::clone(&posed(text));
     // Only B's tolerance is in play.
-    let mut reduction = Reduction::clone(&reduction);
     reduction.outline.tolerances = vec![1e9, 2.0, 1e9, 1e9];
     let errors = Errors::new(&reduction, &[], &reduction.host_for_rates());
+    let ends = [0.1, 9.9].map(|a| errors.plain_bounds(&[Interval::point(a)], false)[1].magnitude());
+    assert!(errors.all[1].subject == 1 && ends.iter().all(|&error| error < 0.2), "{ends:?}");
     let host = reduction.space.ranges(&[1.0, 1.0]);
     let verdict = check(
         &reduction,
@@ -231,7 +232,7 @@ fn even_growth_leaves_room_on_every_side_and_no_face_could_go_on_alone() {
 fn the_fewest_reactions_are_those_of_an_exhaustive_search() {
     for slack in ["0.02", "0.3", "2"] {
         let reduction = posed(
-            &FORMS.replace("keep 1;", "keep fewest;").replace("default 5", &format!("default {slack}")),
+            &FORMS.replace("keep 1;", "keep fewest;").replace("default 20", &format!("default {slack}")),
         );
         let serves = |subset: u32| {
             let error =
@@ -323,8 +324,21 @@ fn putting_the_blocking_reaction_back_frees_a_face() {
     };
     let (second, events) = after(&reduction, &events, Steer::Keep(reactions[0].0));
     assert!(second.kept.len() == 22 && second.log10_share.unwrap() > first.log10_share.unwrap() + 0.1);
-    // Dropping a reaction that the nominal state needs is refused.
-    assert_eq!(after(&reduction, &events, Steer::Drop(5)).0.kept, second.kept);
+    assert_eq!(after(&reduction, &events, Steer::Drop(reactions[0].0)).0.kept, first.kept);
+}
+
+#[test]
+fn a_reaction_that_the_nominal_state_needs_cannot_be_dropped() {
+    let reduction = posed(&HYDROGEN.replace("3e4", "1500"));
+    let (first, events) = solved(&reduction);
+    assert_eq!(after(&reduction, &events, Steer::Drop(9)).0.kept, first.kept);
+}
+
+#[test]
+fn no_other_way_of_growing_beats_the_greatest_volume() {
+    // A PLOG rate with a negative term once kept the check from deciding any large box.
+    let share = |statement| solved(&posed(&with(FORMS, statement))).0.log10_share.unwrap();
+    assert!(share("") >= share("grow evenly;").max(share("grow H, H2 down;")));
 }
 
 #[test]

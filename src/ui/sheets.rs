@@ -46,6 +46,9 @@ pub fn draw(app: &App, sheet: &Sheet, area: Rect, buffer: &mut Buffer) {
 
 /// The result in two lines: the claim, and the point or the reason.
 pub fn summary(session: &Session, report: &Report) -> (String, String) {
+    if let Some(validity) = &report.kinetics {
+        return super::tabs::kinetics::summary(report, validity);
+    }
     let model = session.problem.as_ref().map(|problem| &problem.model);
     let name = model.and_then(|model| model.objective.as_ref()).map_or("the objective", |goal| &goal.name);
     let bounds =

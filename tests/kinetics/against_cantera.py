@@ -47,7 +47,7 @@ CASES = [
     Case("h2-run1.mod", "h2-lemonidis.inp", (3e4, 0)),
     Case("h2-run2.mod", "h2-lemonidis.inp", (3e4, 0)),
     Case("h2-run3.mod", "h2-lemonidis.inp", (3e4, 0)),
-    Case("forms.mod", "forms.inp", (5, 0.05), (5e4, 0)),
+    Case("forms.mod", "forms.inp", (20, 0.05), (2e5, 0)),
 ]
 
 

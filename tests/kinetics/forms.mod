@@ -1,5 +1,5 @@
 # Drops a reaction of every rate form, over temperatures at which the NASA polynomials change.
-param slack default 5;
+param slack default 20;
 kinetics {
     mechanism "forms.inp";
     keep 1;

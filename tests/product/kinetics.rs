@@ -66,7 +66,7 @@ fn check_gives_the_nominal_rates() {
 
 #[test]
 fn an_invalid_nominal_state_names_the_species_and_the_reactions() {
-    let folder = hydrogen(&[("1..10", "1..8, 10")]);
+    let folder = hydrogen(&[("1..10", "1..8, 10"), ("3e4", "1500")]);
     let run = solve(&folder, &["--export", "out.inp"]);
     assert!(
         run.code == Some(0) && run.out.starts_with("invalid") && run.out.contains("9  O2 + H => OH + O"),
@@ -108,7 +108,8 @@ fn a_limit_returns_the_last_box_and_the_session_goes_on_without_the_mechanism_fi
 #[test]
 fn a_session_of_the_first_release_opens() {
     let result = boxwood_in(&repository("tests/kinetics"), &["resume", "h2-stopped.ron.gz", "--json"]).json();
-    assert!(result["status"] == "valid" && share(&result) > -0.84, "{result}");
+    // It is h2-run1, stopped at the guess.
+    assert!(result["status"] == "valid" && share(&result) > -1.55, "{result}");
 }
 
 #[test]

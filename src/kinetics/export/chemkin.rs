@@ -136,10 +136,8 @@ fn reaction(mechanism: &Mechanism, reaction: &Reaction, number_in_full: u32) -> 
             "1.0 0.0 0.0".into()
         }
         Rate::Chebyshev(fit) => {
-            if reaction.collider.is_none() {
-                let arrow = if reaction.reverse == Reverse::None { " => " } else { " <=> " };
-                equation = equation.replace(arrow, &format!(" (+M){arrow}")) + " (+M)";
-            }
+            let arrow = if reaction.reverse == Reverse::None { " => " } else { " <=> " };
+            equation = equation.replace(arrow, &format!(" (+M){arrow}")) + " (+M)";
             lines.push(item("TCHEB", fit.temperatures.map(member).join(" ")));
             lines.push(item("PCHEB", fit.pressures.map(member).join(" ")));
             lines.push(item("CHEB", format!("{} {}", fit.coefficients.len(), fit.coefficients[0].len())));

@@ -262,7 +262,7 @@ pub fn reaction<'a>(
     draft: &mut Draft<'a>,
 ) -> Result<'a, ()> {
     let (at, main) = split_parameters(line)?;
-    let equation = equation::parse(at, &draft.index, |part| part)?;
+    let mut equation = equation::parse(at, &draft.index, |part| part)?;
     let (mut given, mut count) = (Given::default(), 0);
     for line in after {
         // A unit such as `CAL/MOLE` holds a slash of its own.
@@ -285,11 +285,17 @@ pub fn reaction<'a>(
             given.take(item, &draft.index)?;
         }
     }
-    let rate = given.rate(main, &equation, &units).map_err(|message| Fault::new(at, message))?;
-    let Equation { reactants, products, mut third_body, reversible } = equation;
-    if matches!(rate, Rate::Plog(_) | Rate::Chebyshev(_)) && third_body == ThirdBody::Falloff(None) {
-        third_body = ThirdBody::None;
+    if !(given.plog.is_empty() && given.chebyshev.is_empty()) {
+        if equation.third_body == ThirdBody::Mixture {
+            draft.note(
+                at,
+                "`+M` is ignored, since PLOG and CHEB already give the effect of the pressure".into(),
+            );
+        }
+        equation.ignore_mixture();
     }
+    let rate = given.rate(main, &equation, &units).map_err(|message| Fault::new(at, message))?;
+    let Equation { reactants, products, third_body, reversible } = equation;
     let reverse = match (given.reverse, &rate) {
         (None, _) if reversible => Reverse::Equilibrium,
         (None, _) | (Some([0.0, ..]), _) => Reverse::None,
@@ -300,7 +306,7 @@ pub fn reaction<'a>(
         _ => return Err(Fault::unsupported(at, "REV with a rate that depends on the pressure")),
     };
     if !given.efficiencies.is_empty() && !third_body.takes_efficiencies() {
-        return Err(Fault::new(at, "efficiencies need `+M`, or `(+M)` with a LOW or HIGH line"));
+        return Err(Fault::new(at, "efficiencies need `+M` or `(+M)`, and no PLOG or CHEB line"));
     }
     if !matches!(rate, Rate::Falloff(_)) && matches!(third_body, ThirdBody::Falloff(_)) {
         return Err(Fault::unsupported(at, "a named collider with PLOG or CHEB"));

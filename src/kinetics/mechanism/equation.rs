@@ -41,6 +41,15 @@ pub struct Equation {
     pub reversible: bool,
 }
 
+impl Equation {
+    /// For a rate that is a function of the pressure, where `M` only says so.
+    pub fn ignore_mixture(&mut self) {
+        if self.third_body.takes_efficiencies() {
+            self.third_body = ThirdBody::None;
+        }
+    }
+}
+
 /// `place` gives the part of the file to blame for a part of the equation.
 pub fn parse<'a, 't>(
     text: &'t str,

@@ -71,7 +71,7 @@ pub struct Reaction {
     /// Exponents that replace the reactants' coefficients in the forward rate.
     pub forward_orders: Amounts,
     pub reverse_orders: Amounts,
-    /// Blends the two limits of a falloff rate, and multiplies any other rate.
+    /// Blends the two limits of a falloff rate, or multiplies an Arrhenius rate.
     pub collider: Option<Collider>,
     pub rate: Rate,
     pub reverse: Reverse,
@@ -96,6 +96,12 @@ pub struct Arrhenius {
     pub a: Interval,
     pub b: Interval,
     pub energy: Interval,
+}
+
+impl Arrhenius {
+    pub fn over(&self, other: &Self) -> Self {
+        Self { a: self.a / other.a, b: self.b - other.b, energy: self.energy - other.energy }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

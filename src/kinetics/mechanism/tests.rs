@@ -227,6 +227,7 @@ fn yaml_takes_its_own_units_and_names_that_look_like_booleans() {
 #[test]
 fn doubtful_content_is_noted() {
     let notes = |text: &str| read(("m.inp", text), None).unwrap().1.join("\n");
+    assert!(notes(&FORMS.replace("C2H6=>CH4+CH2(S) ", "C2H6+M=>CH4+CH2(S)+M ")).contains("`+M` is ignored"));
     assert!(notes(&FORMS.replace("DUPLICATE", "")).contains("not marked"));
     assert!(
         notes(&HYDROGEN.replace("H2+O=>OH+H ", "H2+O=>OH "))

@@ -1,7 +1,7 @@
 //! The statements of a `kinetics` block.
 
 use super::Expr;
-use super::explain::explain;
+use super::explain::{decimal_comma, explain};
 use super::expression::{Level, expression};
 use super::token::{self, Class, Miss, Parsed, consumed, expected, next, refuse, skip_blank, string, symbol};
 use crate::event::kinetics::Unit;
@@ -106,6 +106,7 @@ fn species(input: &str) -> Parsed<'_, &str> {
     let is_cut_short = rest.starts_with(|letter: char| letter.is_alphabetic() || "(-+*#".contains(letter));
     match token.class {
         Class::Quoted => string(input),
+        Class::Number if !is_cut_short && input.starts_with(token.text) => refuse(decimal_comma(token.text)),
         Class::Word | Class::Number if is_cut_short => {
             let name = skip_blank(input).split([' ', '\t', '\n', ',', ';']).next().unwrap_or(token.text);
             let fault = Fault::new(name, "this name of a species needs quotes");

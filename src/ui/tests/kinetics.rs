@@ -5,9 +5,11 @@ use crate::search::Link;
 use crate::session::Session;
 use crate::ui::app::{Effect, Feed};
 
-fn hydrogen(old: &str, new: &str) -> Bench {
+fn hydrogen(edits: &[(&str, &str)]) -> Bench {
     let mut source = crate::examples::find("h2").unwrap().source();
-    source.content = crate::parse::Content::Mod(source.text().unwrap().replace(old, new));
+    let text =
+        edits.iter().fold(source.text().unwrap().to_owned(), |text, (old, new)| text.replace(old, new));
+    source.content = crate::parse::Content::Mod(text);
     let session = Session::start(crate::parse::parse(source).unwrap(), &Options::default());
     let mut bench = Bench::on(session, Feed::Solver);
     run(&mut bench, None);
@@ -47,7 +49,7 @@ fn assert_shows(bench: &Bench, parts: &[&str]) {
 
 #[test]
 fn the_tab_comes_first_and_says_what_stops_a_face() {
-    let mut bench = hydrogen("", "");
+    let mut bench = hydrogen(&[]);
     assert_shows(
         &bench,
         &["1 Kinetics", "VALID", "10^-0.828", "21 of 46", "H2 up to 0.0301 mol/L", "At the host's bound"],
@@ -55,13 +57,13 @@ fn the_tab_comes_first_and_says_what_stops_a_face() {
     assert_shows(bench.press("j j j j"), &["HO2 up to", "Stopped by HO2", "37 O + HO2 => O2 + OH", "99.9%"]);
     assert_shows(bench.press("e"), &["Error of H", "proved by search"]);
     for (width, height) in [(40, 12), (41, 50), (300, 13)] {
-        assert!(bench.screen(width, height).contains("Box"));
+        assert!(bench.screen(width, height).contains("H2 "));
     }
 }
 
 #[test]
 fn stepping_back_shows_the_trial_and_the_faces_that_move() {
-    let mut bench = hydrogen("", "");
+    let mut bench = hydrogen(&[]);
     assert_shows(bench.press("{ s s s"), &["the interval guess", "10^-4.636", "moves"]);
     assert_shows(bench.press("s"), &["checking: maximizing", "■░"]);
     assert_shows(bench.press("S"), &["the interval guess"]);
@@ -69,12 +71,12 @@ fn stepping_back_shows_the_trial_and_the_faces_that_move() {
 
 #[test]
 fn enter_opens_the_tree_of_the_check() {
-    assert_shows(hydrogen("", "").press("j j j j enter"), &["HO2's error"]);
+    assert_shows(hydrogen(&[]).press("j j j j enter"), &["HO2's error"]);
 }
 
 #[test]
 fn keys_and_commands_grow_a_finished_box_again() {
-    let mut bench = hydrogen("", "");
+    let mut bench = hydrogen(&[]);
     assert_eq!(steered(bench.press("j h p")), Steer::Push(Face { axis: 1, up: false }));
     assert_shows(&bench, &["O2 down to 0.000455", "Push 1"]);
     assert_eq!(steered(bench.command("freeze H up")), Steer::Freeze(Face { axis: 6, up: true }));
@@ -89,8 +91,8 @@ fn keys_and_commands_grow_a_finished_box_again() {
 
 #[test]
 fn an_invalid_mechanism_is_mended_from_the_keyboard() {
-    let mut bench = hydrogen("1..10", "1..8, 10");
+    let mut bench = hydrogen(&[("keep 1..10", "keep 1..8, 10"), ("3e4", "1500")]);
     assert_shows(&bench, &["INVALID", "No box", "9 O2 + H => OH + O"]);
     assert_eq!(steered(bench.press("r enter")), Steer::Keep(9));
-    assert_shows(&bench, &["10^-0.828"]);
+    assert_shows(&bench, &["valid: the tolerances are proved", "21 of 46"]);
 }

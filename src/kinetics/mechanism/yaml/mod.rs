@@ -355,16 +355,18 @@ fn reaction<'a>(
     skips_third_bodies: bool,
     species: &SpeciesIndex,
 ) -> Result<'a, Reaction> {
-    let Equation { reactants, products, mut third_body, reversible } = equation(node, species)?;
+    let mut equation = equation(node, species)?;
+    if node
+        .get("type")
+        .is_some_and(|kind| kind.value == "pressure-dependent-Arrhenius" || kind.value == "Chebyshev")
+    {
+        equation.ignore_mixture();
+    }
+    let Equation { reactants, products, third_body, reversible } = equation;
     let forward_orders = amounts(node.get("orders"), false, species)?;
     let rate = rate(node, third_body, order(&reactants, &forward_orders, third_body), units)?;
-    match (third_body, &rate) {
-        (_, Rate::Falloff(_)) => {}
-        (ThirdBody::Falloff(None), _) => third_body = ThirdBody::None,
-        (ThirdBody::Falloff(_), _) => {
-            return Err(Fault::unsupported(node.at, "a named collider with this rate form"));
-        }
-        _ => {}
+    if matches!(third_body, ThirdBody::Falloff(_)) && !matches!(rate, Rate::Falloff(_)) {
+        return Err(Fault::unsupported(node.at, "a named collider with this rate form"));
     }
     let efficiencies = amounts(node.get("efficiencies"), skips_third_bodies, species)?;
     if !third_body.takes_efficiencies() && efficiencies.iter().any(|term| term.1 != 1.0) {
