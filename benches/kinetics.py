@@ -63,11 +63,15 @@ def enlarged(binary: str, folder: Path, copies: int) -> list[Path]:
     text = re.sub(r"!.*", "", (folder / "gri30.inp").read_text())
     species = re.findall(r"SPECIES(.*?)END", text, re.DOTALL)[0].split()
     reactions = re.findall(r"REACTIONS(.*)END", text, re.DOTALL)[0]
-    entries = re.findall(r"^([A-Z]\S*) .*1\n(?:.*[234]\n){3}", thermo := (folder / "gri30_thermo.dat").read_text(), re.MULTILINE)
+    entries = re.findall(
+        r"^([A-Z]\S*) .*1\n(?:.*[234]\n){3}", thermo := (folder / "gri30_thermo.dat").read_text(), re.MULTILINE
+    )
     names = "|".join(map(re.escape, sorted(species, key=len, reverse=True)))
 
     def renamed(part: str, copy: int, form: str = "{}") -> str:
-        return re.sub(rf"(?<![A-Za-z(])'?({names})'?(?=[\s+=<(/]|$)", lambda found: form.format(f"{found[1]}_{copy}"), part)
+        return re.sub(
+            rf"(?<![A-Za-z(])'?({names})'?(?=[\s+=<(/]|$)", lambda found: form.format(f"{found[1]}_{copy}"), part
+        )
 
     def entry(name: str, copy: int) -> str:
         whole = re.findall(rf"^{re.escape(name)} .*\n.*\n.*\n.*\n", thermo, re.MULTILINE)[0]
@@ -97,7 +101,9 @@ def enlarged(binary: str, folder: Path, copies: int) -> list[Path]:
         return folder / name
 
     whole = problem("whole.mod", "large.inp", f"1..{325 * copies}")
-    subprocess.run([binary, "solve", str(whole), "--export", str(folder / "large.yaml")], capture_output=True, check=True)
+    subprocess.run(
+        [binary, "solve", str(whole), "--export", str(folder / "large.yaml")], capture_output=True, check=True
+    )
     keep = ",".join(map(shifted, each))
     return [problem(f"large-{kind}.mod", f"large.{kind}", keep) for kind in ["inp", "yaml"]]
 

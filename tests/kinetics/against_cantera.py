@@ -110,7 +110,9 @@ def worst_share(full: Any, reduced: Any, box: Vector, tolerances: Vector) -> flo
 def check(binary: str, folder: Path, case: Case, export: Path) -> None:
     text = (folder / case.problem).read_text().replace("\n}", f"\n{case.statement}\n}}")
     command = [binary, "solve", "-", "--json", "--threads", "1", "--export", str(export)]
-    result = json.loads(subprocess.run(command, input=text, cwd=folder, capture_output=True, text=True, check=True).stdout)
+    result = json.loads(
+        subprocess.run(command, input=text, cwd=folder, capture_output=True, text=True, check=True).stdout
+    )
     full, reduced = load(folder / case.full), load(export)
     assert result["status"] == "valid" and result["log10_share"] >= case.least_share, result
     assert reduced.species_names == full.species_names and reduced.n_reactions == len(result["kept"])
@@ -123,7 +125,9 @@ def check(binary: str, folder: Path, case: Case, export: Path) -> None:
     tolerances = case.tolerance[0] + case.tolerance[1] * sizes
     tolerances[-1] = case.heating[0] + case.heating[1] * sizes[-1] if case.heating else np.inf
     worst = worst_share(full, reduced, box, tolerances)
-    print(f"{case.problem} {case.statement} as {export.suffix}: share {result['log10_share']:.3f}, worst error {worst:.5f}")
+    print(
+        f"{case.problem} {case.statement} as {export.suffix}: share {result['log10_share']:.3f}, worst error {worst:.5f}"
+    )
     # A search that came nowhere near the tolerance would miss a violation too.
     assert 0.98 < worst <= 1
 
@@ -134,7 +138,12 @@ def main() -> None:
     binary, mechanisms = str(Path(sys.argv[1]).resolve()), Path(sys.argv[2])
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for source in [*mechanisms.glob("gri30*"), *HERE.glob("*.mod"), *HERE.glob("*.inp"), *HERE.glob("../../problems/h2*")]:
+        for source in [
+            *mechanisms.glob("gri30*"),
+            *HERE.glob("*.mod"),
+            *HERE.glob("*.inp"),
+            *HERE.glob("../../problems/h2*"),
+        ]:
             shutil.copy(source, folder)
         for number, case in enumerate(CASES):
             # A YAML file cannot borrow thermo data.

@@ -211,6 +211,18 @@ fn flaw(reaction: &Reaction) -> Option<&'static str> {
     {
         return Some("a coefficient or an order is over the limit of 1000");
     }
+    let mut rates = match &reaction.rate {
+        Rate::Arrhenius(rate) => vec![rate],
+        Rate::Falloff(falloff) => vec![&falloff.low, &falloff.high],
+        Rate::Plog(levels) => levels.iter().flat_map(|level| &level.1).collect(),
+        Rate::Chebyshev(_) => Vec::new(),
+    };
+    if let Reverse::Given(rate) = &reaction.reverse {
+        rates.push(rate);
+    }
+    if !rates.iter().all(|rate| rate.a.magnitude() < 1e299 && rate.energy.magnitude() < 1e299) {
+        return Some("a rate parameter overflows in cm, mol and cal");
+    }
     match &reaction.rate {
         Rate::Falloff(falloff) if falloff.low.a.mid() * falloff.high.a.mid().signum() < 0.0 => {
             Some("the two limits of the falloff rate differ in sign")

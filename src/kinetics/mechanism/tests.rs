@@ -186,6 +186,7 @@ fn chemkin_faults_name_their_cause_and_line() {
         ("6.0E8   1.6", "6.0E8", "three numbers"),
         ("CHEB / -0.2 0.08 0.02 /", "", "as many coefficients"),
         ("REACTIONS", "REACTIONS BTU/MOLE", "unknown unit `BTU/MOLE`"),
+        ("1.6  11000", "1.6  6e299\nUNITS / KCAL /", "overflows"),
         ("REACTIONS", "REACTOINS", "did you mean `REACTIONS`"),
         ("2.50000000E+00", "2.5000x000E+00", "thermo entry of `H`"),
         ("H2 CH3", "H2 \u{1b}[2J CH3", "cannot be the name"),
