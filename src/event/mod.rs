@@ -51,6 +51,8 @@ pub enum Event {
     Progress(Progress),
     /// Totals since this run started or resumed; each list replaces the one before.
     Statistics(Vec<TechniqueUse>),
+    /// Before a run's first term: a fingerprint of how it numbers terms. Runs with the same one agree on ids.
+    Numbering(u64),
     /// Names a term or condition of the problem, before the first event that refers to its `id`.
     Term {
         id: u32,
@@ -144,6 +146,8 @@ pub struct Checkpoint {
     pub history: Vec<Event>,
     /// Greater than every subproblem id so far.
     pub next_subproblem: u32,
+    /// How the open nodes' terms are numbered, if every earlier run agreed on it.
+    pub numbering: Option<u64>,
 }
 
 /// A node that is open or was set aside.
@@ -153,4 +157,6 @@ pub struct OpenNode {
     pub depth: u32,
     pub bound: f64,
     pub ranges: Vec<Interval>,
+    /// The branches above it on terms and conditions. Leaving them out repeats work, but is sound.
+    pub terms: Vec<(u32, Interval)>,
 }

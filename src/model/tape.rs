@@ -2,6 +2,7 @@
 
 use super::{Expr, ExprId, Graph};
 use crate::arith::{Binary, Interval, Number, Unary};
+use std::hash::{DefaultHasher, Hash, Hasher};
 
 /// A position on a tape. The variables come first, in order.
 pub type Slot = u32;
@@ -81,6 +82,13 @@ impl Tape {
 
     pub fn steps(&self) -> &[Step] {
         &self.steps
+    }
+
+    /// Two tapes with the same fingerprint have the same function in each slot.
+    pub fn fingerprint(&self) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        format!("{:?} {:?}", self.steps, self.terms).hash(&mut hasher);
+        hasher.finish()
     }
 
     /// The number of slots.

@@ -49,6 +49,8 @@ use std::sync::Arc;
 pub enum Inheritance {
     /// Only the variables' ranges, as at the root and after a resume.
     Variables(Vec<Interval>),
+    /// After a resume: the variables' ranges, and those of the slots that were branched on.
+    Branched(Vec<Interval>, Vec<(u32, Interval)>),
     /// The range of every slot, and where the parent's linear program ended.
     Slots { ranges: Box<[Interval]>, vertex: Box<[relax::Key]> },
 }
@@ -69,6 +71,7 @@ impl Node {
     pub fn bytes(&self) -> usize {
         let inherited = match &*self.inheritance {
             Inheritance::Variables(ranges) => size_of_val(&ranges[..]),
+            Inheritance::Branched(ranges, terms) => size_of_val(&ranges[..]) + size_of_val(&terms[..]),
             Inheritance::Slots { ranges, vertex } => size_of_val(&ranges[..]) + size_of_val(&vertex[..]),
         };
         2 * size_of::<Self>() + 100 + inherited

@@ -196,6 +196,13 @@ impl<'a> Worker<'a> {
                 self.journal.begin(detail, ranges.iter().copied());
                 self.region.start(form, ranges)
             }
+            Inheritance::Branched(ranges, terms) => {
+                self.journal.begin(detail, ranges.iter().copied());
+                self.region.start(form, ranges)?;
+                terms.iter().try_for_each(|&(slot, range)| {
+                    self.region.restrict(form, slot as usize, range, Cause::of(Technique::Branching))
+                })
+            }
             Inheritance::Slots { ranges, vertex } => {
                 self.vertex.extend_from_slice(vertex);
                 self.region.load(form, ranges);

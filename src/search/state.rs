@@ -131,24 +131,31 @@ impl<'a> State<'a> {
         }
     }
 
-    fn open(&mut self, id: NodeId, depth: u32, bound: f64, ranges: Vec<Interval>) {
-        let inheritance = Arc::new(Inheritance::Variables(ranges));
+    fn open(&mut self, id: NodeId, depth: u32, bound: f64, inheritance: Inheritance) {
+        let inheritance = Arc::new(inheritance);
         self.queue.push(Node { id, depth, bound, inheritance, origin: None }, Lane::Usual);
     }
 
     pub fn start_at_root(&mut self) {
         let root = self.form.declared.clone();
         self.watch.emit(|| Event::Started { root: root.clone() });
-        self.open(0, 0, f64::NEG_INFINITY, root);
+        self.open(0, 0, f64::NEG_INFINITY, Inheritance::Variables(root));
         self.update_cutoff();
     }
 
     /// Takes up an earlier search, and gives the points that it had found.
     pub fn resume(&mut self, checkpoint: Checkpoint) -> Vec<Vec<f64>> {
         let declared = &self.form.declared;
-        for node in checkpoint.open {
+        let tape = &self.form.bounding.tape;
+        let slots = if checkpoint.numbering == Some(tape.fingerprint()) { tape.len() } else { 0 };
+        for mut node in checkpoint.open {
             let ranges = if node.ranges.len() == declared.len() { node.ranges } else { declared.clone() };
-            self.open(node.id, node.depth, node.bound.max(f64::NEG_INFINITY), ranges);
+            node.terms.retain(|term| (term.0 as usize) < slots && !term.1.is_empty());
+            let inheritance = match node.terms[..] {
+                [] => Inheritance::Variables(ranges),
+                _ => Inheritance::Branched(ranges, node.terms),
+            };
+            self.open(node.id, node.depth, node.bound.max(f64::NEG_INFINITY), inheritance);
         }
         self.cutoff = checkpoint.closed_bound.map_or(f64::INFINITY, |bound| bound.max(f64::NEG_INFINITY));
         (self.next_id, self.earlier) = (checkpoint.next_id.max(1), (checkpoint.nodes, checkpoint.seconds));

@@ -45,6 +45,9 @@ impl<'a> Watch<'a> {
 
     /// Sends a slot's text, unless it has been sent.
     pub fn name(&mut self, form: &Formulation, id: u32) {
+        if self.named.is_empty() {
+            self.emit(|| Event::Numbering(form.bounding.tape.fingerprint()));
+        }
         self.named.resize(form.bounding.tape.len(), false);
         if !std::mem::replace(&mut self.named[id as usize], true) {
             let (text, line) = form.describe(id as usize, MAX_TERM_CHARS);

@@ -1,7 +1,8 @@
 //! Where a search can go on from.
 
-use super::{Kind, ROOT, Session, Slot, Tree, narrow};
-use crate::event::{Checkpoint, OpenNode, Options};
+use super::{Kind, ROOT, Search, Session, Slot, Tree, narrow};
+use crate::arith::Interval;
+use crate::event::{Checkpoint, Event, OpenNode, Options, Subject};
 use crate::parse::Problem;
 use std::sync::Arc;
 
@@ -21,23 +22,34 @@ pub(super) fn closed_bound(tree: &Tree, top: Slot) -> Option<f64> {
 
 fn open_nodes(tree: &Tree) -> Vec<OpenNode> {
     let mut open = Vec::new();
-    let mut waiting = vec![(ROOT, tree.root_box().to_vec())];
-    while let Some((slot, mut ranges)) = waiting.pop() {
+    let mut waiting = vec![(ROOT, tree.root_box().to_vec(), Vec::<(u32, Interval)>::new())];
+    while let Some((slot, mut ranges, mut terms)) = waiting.pop() {
         narrow(&mut ranges, tree.cut(slot).into_iter().chain(tree.narrowings(slot)));
+        if let Some((Subject::Term(id) | Subject::Condition(id), half)) = tree.half(slot) {
+            match terms.iter_mut().find(|term| term.0 == id) {
+                Some(term) => term.1 = term.1.intersect(half),
+                None => terms.push((id, half)),
+            }
+        }
         if let Some(children) = tree.children(slot) {
             let unfinished = children.into_iter().filter(|&child| !tree.totals(child).is_closed());
-            waiting.extend(unfinished.map(|child| (child, ranges.clone())));
+            waiting.extend(unfinished.map(|child| (child, ranges.clone(), terms.clone())));
         } else if !tree.totals(slot).is_closed() {
-            open.push(OpenNode {
-                id: tree.id(slot),
-                depth: tree.depth(slot),
-                bound: sound(tree.bound(slot)),
-                ranges,
-            });
+            let (id, depth, bound) = (tree.id(slot), tree.depth(slot), sound(tree.bound(slot)));
+            open.push(OpenNode { id, depth, bound, ranges, terms });
         }
     }
     open.sort_by_key(|node| node.id);
     open
+}
+
+/// How terms were numbered, unless two runs differed in it.
+fn numbering(search: &Search) -> Option<u64> {
+    let mut all = search.events.iter().filter_map(|entry| match entry.1 {
+        Event::Numbering(fingerprint) => Some(fingerprint),
+        _ => None,
+    });
+    all.next().filter(|&first| all.all(|other| other == first))
 }
 
 impl Session {
@@ -54,6 +66,7 @@ impl Session {
             seconds: standing.seconds,
             history: main.history().cloned().collect(),
             next_subproblem: self.places.keys().max().map_or(0, |last| last.saturating_add(1)),
+            numbering: numbering(main),
             ..Checkpoint::default()
         };
         if tree.is_started() {

@@ -17,6 +17,7 @@ const KEPT_SAMPLES: usize = 2000;
 
 #[derive(Debug, Default)]
 pub(super) struct Memory {
+    pub(super) trees: usize,
     /// Held by the events that are not in a tree.
     events: usize,
     /// The size after the last rewriting.
@@ -125,7 +126,10 @@ impl Plan {
             return Some(event);
         }
         let event = &search.events[entry.index as usize].1;
+        let has_ended = search.id.is_some() && search.report().is_some();
         let stays = match event {
+            Event::Started { .. } | Event::Finished(_) => true,
+            _ if strip && has_ended => false,
             Event::Progress(_) => {
                 self.samples += 1;
                 self.samples.is_multiple_of(self.stride) || self.samples == search.samples()
@@ -140,8 +144,7 @@ impl Plan {
 impl Session {
     /// About how much memory the session holds.
     pub fn bytes(&self) -> usize {
-        let trees: usize = self.searches.iter().map(|search| size_of::<Search>() + search.tree.bytes()).sum();
-        trees + self.memory.events + size_of_val(&self.log[..])
+        self.memory.trees + self.memory.events + size_of_val(&self.log[..]) + size_of_val(&self.searches[..])
     }
 
     /// A third of the memory limit: the solver needs its part, and rewriting needs room for a copy.
@@ -171,8 +174,9 @@ impl Session {
         due
     }
 
-    /// Replaces each closed subtree by its summary. With `strip`, the nodes that stay keep only their boxes.
-    pub(super) fn condense(&mut self, strip: bool) {
+    /// Replaces each closed subtree by its summary. With `strip`, the nodes that stay keep only their boxes,
+    /// and a subproblem that has ended keeps only its result.
+    pub fn condense(&mut self, strip: bool) {
         let present = self.now;
         self.seek(self.end());
         let mut plans: Vec<Plan> = self.searches.iter().map(Plan::new).collect();

@@ -155,6 +155,7 @@ impl Session {
             }
         };
         let target = &mut self.searches[search as usize];
+        let before = target.tree.bytes();
         let entry = match target.tree.append(&event, at) {
             Some(slot) => Entry { search, index: slot, is_node: true },
             None => {
@@ -162,6 +163,7 @@ impl Session {
                 Entry { search, index: target.append(event, at), is_node: false }
             }
         };
+        self.memory.trees += target.tree.bytes() - before;
         self.log.push(entry);
     }
 

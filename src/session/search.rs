@@ -32,7 +32,7 @@ fn shelves(event: &Event) -> &'static [Shelf] {
         Event::Paused(_) | Event::Resumed => &[Shelf::States],
         Event::Started { .. } | Event::Steered(_) | Event::Note(_) => &[Shelf::Log],
         Event::Term { .. } | Event::Subproblem(_) | Event::Sub(..) | Event::Bookmark(_) => &[],
-        Event::Node(_) | Event::Dropped { .. } | Event::Folded(_) => &[],
+        Event::Numbering(_) | Event::Node(_) | Event::Dropped { .. } | Event::Folded(_) => &[],
         #[allow(unreachable_patterns)]
         _ => &[Shelf::History],
     }

@@ -350,14 +350,15 @@ impl Tree {
         }
     }
 
-    /// The variable that the node's branch cuts, and the half that the node takes.
+    /// What the node's branch cuts, and the half that the node takes.
+    pub fn half(&self, slot: Slot) -> Option<(Subject, Interval)> {
+        let (Branch { subject, below, above, .. }, second) = self.origin(slot)?;
+        Some((subject, if second { Interval::at_least(above) } else { Interval::at_most(below) }))
+    }
+
+    /// As [`Self::half`], if the branch is on a variable.
     pub fn cut(&self, slot: Slot) -> Option<(u32, Interval)> {
-        let (Branch { subject: Subject::Variable(variable), below, above, .. }, second) =
-            self.origin(slot)?
-        else {
-            return None;
-        };
-        Some((variable, if second { Interval::at_least(above) } else { Interval::at_most(below) }))
+        if let (Subject::Variable(variable), half) = self.half(slot)? { Some((variable, half)) } else { None }
     }
 
     /// What the node's own work did to its box.

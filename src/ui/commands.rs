@@ -3,7 +3,7 @@
 use super::app::{App, Effect, Sheet};
 use super::prompt::Completions;
 use super::tabs::kinetics::{KINETICS, face_words};
-use super::tabs::{Request, SEARCH};
+use super::tabs::{Request, SEARCH, TABS};
 use super::{steer, theme};
 use crate::session::{Moment, ROOT};
 use crate::text;
@@ -38,6 +38,14 @@ pub struct Entry {
 impl Entry {
     pub fn name(&self) -> &'static str {
         self.usage.split(' ').next().unwrap_or_default()
+    }
+
+    /// False for a command of a tab that this session does not have.
+    pub fn applies(&self, app: &App) -> bool {
+        match self.run {
+            Run::Tab(name) => app.tabs().into_iter().any(|row| TABS[row].name == name),
+            Run::App(_) => true,
+        }
     }
 }
 
@@ -126,7 +134,9 @@ pub fn completions(app: &App, line: &str) -> Completions {
         line.char_indices().rfind(|found| is_break(found.1)).map_or(0, |(at, letter)| at + letter.len_utf8());
     let (stem, word) = line.split_at(start);
     let mut words = match find(stem) {
-        None if stem.trim().is_empty() => COMMANDS.iter().map(|entry| entry.name().into()).collect(),
+        None if stem.trim().is_empty() => {
+            COMMANDS.iter().filter(|entry| entry.applies(app)).map(|entry| entry.name().into()).collect()
+        }
         None => Vec::new(),
         Some((entry, between)) => match entry.takes {
             Takes::Words(words) if between.is_empty() => owned(words),

@@ -95,7 +95,7 @@ fn status_line(app: &App, width: u16) -> Line<'_> {
     };
     let mut parts = vec![
         (7, vec![theme.span(Role::Accent, " boxwood").bold()]),
-        (3, vec![" ".into(), theme.span(Role::Title, fit(&main.title, if is_wide { 30 } else { 12 }))]),
+        (3, vec![" ".into(), theme.span(Role::Title, fit(&main.title, if is_wide { 30 } else { 16 }))]),
         (0, vec![" ".into(), theme.span(role, format!(" {status} ")).bold().reversed()]),
     ];
     let hit = app.breakpoint_hit().filter(|_| !app.is_running());
@@ -190,7 +190,9 @@ fn hints(app: &App, width: u16) -> Line<'_> {
         let (rank, word) = match binding.action {
             Action::Pause if app.is_running() => (0, "pause"),
             Action::Pause if app.feed == Feed::Solver => (0, "resume"),
+            Action::Pause | Action::Step if app.feed == Feed::Over && app.session.is_at_end() => continue,
             Action::Pause => (0, "play"),
+            Action::Rewind if app.feed == Feed::Over && app.session.is_at_end() => (2, "rewind"),
             Action::Help | Action::Quit => (0, binding.hint),
             Action::Back if app.sheet.is_some() => (1, "close"),
             Action::NextPhase if matches!(app.sheet, Some(super::app::Sheet::Inspector(_))) => (2, "phase"),

@@ -8,10 +8,10 @@ use ratatui::style::Color;
 use std::borrow::Cow;
 
 /// Each ASCII character, after the symbols for which it stands.
-const STAND_INS: [(&str, char); 19] = [
+const STAND_INS: &[(&str, char)] = &[
     ("─╌┄–—−", '-'),
     ("━═╸", '='),
-    ("│┃┊╎▏▕┤├", '|'),
+    ("‖│┃┊╎▏▕┤├", '|'),
     ("┌┐└┘╭╮╰╯┬┴┼▸", '+'),
     ("█▉▇▆▓■", '#'),
     ("▒≈", '~'),
@@ -25,9 +25,7 @@ const STAND_INS: [(&str, char); 19] = [
     ("≥→▶›▌", '>'),
     ("╱", '/'),
     ("✂", '%'),
-    ("‖", '"'),
     ("⚑", '!'),
-    ("∞", '8'),
 ];
 
 fn stand_in(symbol: char) -> char {

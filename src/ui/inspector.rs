@@ -91,9 +91,10 @@ fn variables<'a>(
     let digits = if width < 60 { 3 } else { 6 };
     let texts: Vec<_> = order.iter().map(|&index| words::range(ranges[index as usize], digits)).collect();
     let name_width =
-        order.iter().map(|&index| search.variable(index).width()).max().unwrap_or(0).min(width / 4);
+        order.iter().map(|&index| search.variable(index).width()).max().unwrap_or(0).min(width / 3);
     let text_width = texts.iter().map(String::len).max().unwrap_or(0).min(width / 2);
-    let bar_width = width.saturating_sub(name_width + text_width + 26).clamp(6, 40);
+    let for_cause = if width < 56 { 2 } else { 26 };
+    let bar_width = width.saturating_sub(name_width + text_width + for_cause).clamp(6, 40);
     let row = |(&index, text): (&u32, &String)| {
         let (range, step) = (ranges[index as usize], steps.get(&index));
         let cause = step
@@ -113,7 +114,7 @@ fn variables<'a>(
         let room = width.saturating_sub(line.width() + 1);
         line.extend(
             cause
-                .filter(|_| room > 8)
+                .filter(|_| room > 12)
                 .map(|cause| theme.span(Role::Faint, format!(" {}", fit(&cause, room)))),
         );
         line
@@ -297,11 +298,11 @@ fn facts(search: &Search, slot: Slot) -> String {
     let parent = tree.parent(slot).map(|parent| format!(" of #{}", tree.id(parent))).unwrap_or_default();
     let below = tree
         .children(slot)
-        .map(|_| format!(" · {} from here, {} open", words::count(totals.nodes, "node"), totals.open));
+        .map(|_| format!(" · {}, {} open", words::count(totals.nodes, "node"), totals.open));
     let bound = words::node_bound(search, tree.bound(slot), 10);
     format!(
         "{}{parent} · depth {} · bound {bound}{}",
-        words::origin(search, slot),
+        words::origin(search, slot, 100),
         tree.depth(slot),
         below.unwrap_or_default()
     )

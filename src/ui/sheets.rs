@@ -33,7 +33,7 @@ pub fn draw(app: &App, sheet: &Sheet, area: Rect, buffer: &mut Buffer) {
     let first = app.scroll.min(last);
     app.places.sheet_rows.set(inner.height.into());
     app.places.sheet_last.set(last);
-    let more = (first < last).then(|| format!("↓ {} more", last - first));
+    let more = (first < last).then(|| format!("↓ {} more ·", last - first));
     let close = format!("{} closes", cx.keys.name(Action::Back));
     widgets::caption(
         cx.theme,
@@ -164,7 +164,7 @@ fn help(app: &App, width: usize) -> Vec<Line<'static>> {
         lines.extend((height > 0).then(Line::default));
     }
     lines.push(theme.span(Role::Title, "Commands: Tab completes, and Up recalls").into());
-    for command in COMMANDS {
+    for command in COMMANDS.iter().filter(|command| command.applies(app)) {
         for (at, row) in wrap(command.help, width.saturating_sub(25)).iter().enumerate() {
             let usage = if at == 0 { format!(":{}", command.usage) } else { String::new() };
             lines.push(entry(&usage, 25, row, width).into_iter().collect());

@@ -162,3 +162,36 @@ impl Drop for Screen {
         give_back();
     }
 }
+
+#[cfg(all(test, unix))]
+mod tests {
+    use portable_pty::{CommandBuilder, PtySize, native_pty_system};
+    use std::io::Read;
+
+    /// The test runs itself again in a pseudo-terminal, and there it panics.
+    #[test]
+    fn a_panic_on_any_thread_gives_the_terminal_back_before_its_message() {
+        if std::env::var_os("BOXWOOD_TEST_PANIC").is_some() {
+            let _screen = super::Screen::open().unwrap();
+            drop(std::thread::spawn(|| panic!("on purpose")).join());
+            // With no destructor run, only the panic's own hook can have done it.
+            std::process::exit(0);
+        }
+        let pair = native_pty_system().openpty(PtySize::default()).unwrap();
+        let modes = format!("{:?}", pair.master.get_termios());
+        let mut command = CommandBuilder::new(std::env::current_exe().unwrap());
+        command.args(["--nocapture", "a_panic_on_any_thread_gives_the_terminal_back"]);
+        command.env("BOXWOOD_TEST_PANIC", "1");
+        let mut child = pair.slave.spawn_command(command).unwrap();
+        drop(pair.slave);
+        let (mut output, mut terminal) = (Vec::new(), vt100::Parser::default());
+        drop(pair.master.try_clone_reader().unwrap().read_to_end(&mut output));
+        child.wait().unwrap();
+        terminal.process(&output);
+        assert!(
+            String::from_utf8_lossy(&output).contains("\x1b[?1049h") && !terminal.screen().alternate_screen()
+        );
+        assert!(terminal.screen().contents().contains("on purpose"));
+        assert_eq!(format!("{:?}", pair.master.get_termios()), modes);
+    }
+}

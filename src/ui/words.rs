@@ -1,6 +1,7 @@
 //! Numbers and facts as the screen words them. A printed bound is rounded outward, so it is still a bound.
 
 use super::theme::Role;
+use super::widgets::fit;
 use crate::arith::Interval;
 use crate::event::{
     Branch, Breakpoint, Command, Fate, Narrowing, RowState, Setting, SplitRule, Status, Subject, Technique,
@@ -103,16 +104,19 @@ fn subject(search: &Search, subject: Subject) -> &str {
     }
 }
 
-/// The branch that made a node: `q ≤ 2`.
-pub fn origin(search: &Search, slot: Slot) -> String {
+/// The branch that made a node: `q ≤ 2`. To fit the width, the name gives way before the value.
+pub fn origin(search: &Search, slot: Slot, width: usize) -> String {
     let Some((branch, is_second)) = search.tree.origin(slot) else { return "root".into() };
-    let name = subject(search, branch.subject);
-    match (branch.subject, is_second) {
-        (Subject::Condition(_), false) => format!("not ({name})"),
-        (Subject::Condition(_), true) => name.into(),
-        (_, false) => format!("{name} ≤ {}", text::short(branch.below, 5)),
-        (_, true) => format!("{name} ≥ {}", text::short(branch.above, 5)),
-    }
+    let digits = if width < 24 { 3 } else { 5 };
+    let value = |value: f64| text::short(value, if value.fract() == 0.0 { 7 } else { digits });
+    let (before, after) = match (branch.subject, is_second) {
+        (Subject::Condition(_), false) => ("not ", String::new()),
+        (Subject::Condition(_), true) => ("", String::new()),
+        (_, false) => ("", format!(" ≤ {}", value(branch.below))),
+        (_, true) => ("", format!(" ≥ {}", value(branch.above))),
+    };
+    let room = width.saturating_sub(before.len() + after.chars().count()).max(3);
+    format!("{before}{}{after}", fit(subject(search, branch.subject), room))
 }
 
 /// A constraint's name and, if it has one, its source line.
@@ -180,7 +184,7 @@ pub fn verdict(search: &Search, slot: Slot) -> String {
                 format!("no feasible point better than {cutoff}")
             });
             let place = at.map(|index| format!(" at {}", constraint(search, index))).unwrap_or_default();
-            format!("Pruned: it holds {claim}. The contradiction showed{place}, by {}.", by.name())
+            format!("Pruned by {}{place}: it holds {claim}.", by.name())
         }
         Some(Fate::Bounded { by }) => {
             let cutoff =

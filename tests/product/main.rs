@@ -13,4 +13,10 @@ mod limits;
 mod listing;
 mod messages;
 mod nested;
+#[cfg(unix)]
+mod screen;
+#[cfg(unix)]
+mod sessions;
 mod support;
+#[cfg(unix)]
+mod terminal;

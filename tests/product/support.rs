@@ -87,3 +87,8 @@ pub fn assert_optimum(result: &Value, optimum: f64) {
     let (lower, upper) = (result["lower"].as_f64().unwrap(), result["upper"].as_f64().unwrap());
     assert!(lower <= optimum + slack && optimum - slack <= upper, "{optimum} is outside {result}");
 }
+
+/// Sends a signal, such as `TERM`, to a process that the test started.
+pub fn signal(process: u32, name: &str) {
+    assert!(Command::new("sh").args(["-c", &format!("kill -{name} {process}")]).status().unwrap().success());
+}

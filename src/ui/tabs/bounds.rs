@@ -66,11 +66,14 @@ fn stairs(samples: &[Progress], against: Against, value: impl Fn(&Progress) -> f
 pub fn draw_bounds(cx: &Context, area: Rect, buffer: &mut Buffer, against: Against) {
     let (theme, ours, theirs) = (cx.theme, samples(cx.search), rival(cx).map(samples).unwrap_or_default());
     let both = || ours.iter().chain(&theirs);
+    if both().all(|sample| sample.nodes == 0) {
+        return placeholder(theme, pane(theme, area, buffer, "Bounds"), buffer, "no node has been processed");
+    }
     let x = Axis::linear(both().map(|sample| against.of(sample)).chain([0.0]));
     if cx.search.names.sense.is_none()
         || !both().any(|sample| sample.lower.is_finite() || sample.upper.is_finite())
     {
-        let inner = pane(theme, area, buffer, &format!("Open nodes by {}", against.name()));
+        let inner = pane(theme, area, buffer, &format!("Open, by {}", against.name()));
         let mut plot = Plot::new(
             theme,
             inner,

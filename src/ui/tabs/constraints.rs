@@ -155,13 +155,15 @@ impl View for ConstraintsView {
         };
         let is_wide = inner.width >= 120;
         let longest = search.names.constraints.iter().take(2000).map(|row| row.0.width()).max().unwrap_or(0);
-        let (bar, digits) = if is_wide { (18, 5) } else { (7, 3) };
+        let name = longest.clamp(4, if is_wide { 24 } else { 13 }) as u16;
+        let (digits, enclosure, limits) = if is_wide { (5, 24, 14) } else { (3, 17, 9) };
+        let bar = inner.width.saturating_sub(name + enclosure + limits + 30).clamp(5, 18);
         let mut columns = vec![
-            if is_wide { Column::left("name", longest.clamp(4, 24) as u16) } else { Column::rest("name") },
+            if is_wide { Column::left("name", name) } else { Column::rest("name") },
             Column::left("state", 8),
-            Column::right("enclosure", if is_wide { 24 } else { 17 }),
+            Column::right("enclosure", enclosure),
             Column::left("", bar),
-            Column::left("limits", if is_wide { 14 } else { 8 }),
+            Column::left("limits", limits),
             Column::right("dual", 8),
             Column::right("pruned", 6),
         ];

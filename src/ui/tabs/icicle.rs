@@ -13,6 +13,8 @@ use std::cell::Cell;
 
 /// Levels below this are not drawn.
 const DEEPEST: u32 = 1000;
+/// A split that spans this many columns is drawn as a beam, from which the leaves hang.
+const WIDE: u64 = 7;
 
 #[derive(Default)]
 pub struct Icicle {
@@ -52,6 +54,12 @@ pub fn legend<'a>(cx: &Context, counted: bool) -> impl Iterator<Item = ratatui::
     ];
     all.into_iter().filter(|entry| entry.1 > 0).map(move |(kind, leaves)| {
         let (_, word, role) = words::kind(kind);
+        // Under an objective cut, a box is also found empty if its feasible points are no better.
+        let word = match (kind, cx.search.cutoffs().next()) {
+            (Kind::Infeasible, Some(_)) if counted => "infeasible or no better",
+            (Kind::Infeasible, Some(_)) => "no better",
+            _ => word,
+        };
         let leaves = if counted { format!("{} ", words::brief_count(leaves.into())) } else { String::new() };
         cx.theme.span(role, format!("{} {leaves}{word}", texture(kind)))
     })
@@ -110,15 +118,13 @@ impl Icicle {
                 };
                 let is_last = self.level(row + 1) >= path.len();
                 // Where many nodes share a column, the leaf that it follows is a fair sample of them.
+                let totals = tree.totals(path[level]);
                 let is_wide =
-                    !is_last && (shares(paths.get(across + 1)) || shares(paths.get(across.wrapping_sub(1))));
+                    !is_last && totals.leaves() * u64::from(area.width) >= WIDE * tree.totals(ROOT).leaves();
                 let (symbol, role) = match prevailing(tree.totals(leaf)) {
                     _ if is_wide => {
-                        let role = words::kind(prevailing(tree.totals(path[level]))).2;
-                        (
-                            if shares(paths.get(across + 1)) { "━" } else { "╸" },
-                            if role == Role::Open { role } else { Role::Faint },
-                        )
+                        let role = if totals.is_closed() { Role::Border } else { Role::Faint };
+                        (if shares(paths.get(across + 1)) { "━" } else { "╸" }, role)
                     }
                     kind => (texture(kind), words::kind(kind).2),
                 };

@@ -14,6 +14,7 @@ use ratatui::widgets::Widget;
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
 use std::iter::successors;
+use unicode_width::UnicodeWidthStr;
 
 /// A subtree with no more leaves than this starts unfolded.
 const SMALL: u64 = 8;
@@ -150,7 +151,7 @@ impl Outline {
         let rows = self.rows(tree, cursor);
         let window = self.window(&rows, area.height.into());
         let width = usize::from(area.width);
-        let (digits, state_width) = if width >= 60 { (8, 22) } else { (5, 6) };
+        let (digits, state_width) = if width >= 60 { (8, 22) } else { (5, 9) };
         let bounds = window.iter().map(|&slot| match tree.kind(slot) {
             Kind::Infeasible => String::new(),
             _ if search.names.sense.is_none() => String::new(),
@@ -158,7 +159,7 @@ impl Outline {
         });
         let bounds: Vec<String> = bounds.collect();
         let bound_width = bounds.iter().map(String::len).max().unwrap_or(0);
-        let label_width = width.saturating_sub(state_width + bound_width + 4);
+        let label_width = width.saturating_sub(if width >= 60 { state_width } else { 6 } + bound_width + 4);
         // Deep rows are shifted left, so that the cursor's label stays in sight.
         let depths = || window.iter().map(|&slot| tree.depth(slot) as usize);
         let (top, bottom) = (depths().min().unwrap_or(0), depths().max().unwrap_or(0));
@@ -167,7 +168,10 @@ impl Outline {
         let hidden = top.saturating_sub(1).max((tree.depth(cursor) as usize + 1).saturating_sub(room));
         for ((&slot, bound), row) in window.iter().zip(bounds).zip(area.rows()) {
             let (totals, kind) = (tree.totals(slot), tree.kind(slot));
-            let (mut sign, word, mut role) = words::kind(kind);
+            let (mut sign, mut word, mut role) = words::kind(kind);
+            if kind == Kind::Infeasible && search.cutoff_at(slot).is_some() {
+                word = "no better";
+            }
             let state = match (kind, tree.pruner(slot)) {
                 (Kind::Split, _) if rows.is_unfolded(slot) => String::new(),
                 (Kind::Split | Kind::Folded, _) => {
@@ -185,7 +189,7 @@ impl Outline {
                         ),
                     }
                 }
-                (Kind::Infeasible, _) if state_width < 10 => "infeas".into(),
+                _ if state_width < 10 => word.replace("infeasible", "infeas"),
                 (_, Some(index)) => format!("{word}: {}", search.constraint(index)),
                 _ => word.into(),
             };
@@ -197,11 +201,11 @@ impl Outline {
                 line.push_span(theme.span(Role::Incumbent, "◆"));
             }
             line.push_span(theme.span(Role::Faint, format!(" #{} ", tree.id(slot))));
-            line.push_span(pad(&words::origin(search, slot), (label_width + 1).saturating_sub(line.width())));
-            line.extend([
-                theme.span(role, format!(" {} ", pad(&state, state_width))),
-                format!("{bound:>bound_width$}").into(),
-            ]);
+            // In a narrow pane the label takes the room that the state leaves.
+            let state = if width >= 60 { pad(&state, state_width) } else { fit(&state, state_width) };
+            let room = width.saturating_sub(line.width() + state.width() + bound_width + 3);
+            line.push_span(pad(&words::origin(search, slot, room), room));
+            line.extend([theme.span(role, format!(" {state} ")), format!("{bound:>bound_width$}").into()]);
             line.render(row, buffer);
             if slot == cursor {
                 highlight(theme, row, buffer);

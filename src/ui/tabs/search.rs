@@ -36,7 +36,11 @@ fn outlook(cx: &Context) -> String {
 }
 
 fn draw_node(cx: &Context, slot: Slot, area: Rect, buffer: &mut Buffer) {
-    let title = format!("Node #{}  {}", cx.search.tree.id(slot), words::origin(cx.search, slot));
+    let title = format!(
+        "Node #{}  {}",
+        cx.search.tree.id(slot),
+        words::origin(cx.search, slot, area.width.saturating_sub(16).into())
+    );
     let inner = pane(cx.theme, area, buffer, &title).inner(Margin::new(1, 0));
     widgets::lines(inner, buffer, inspector::brief(cx, slot, inner.width.into(), inner.height.into()));
 }

@@ -1,6 +1,10 @@
 //! The screen with no terminal: events and keys go in, and text comes out.
 
+mod behaviour;
+mod fuzz;
 mod kinetics;
+mod screens;
+mod steering;
 
 use super::app::{App, Effect, Feed};
 use super::draw::draw;

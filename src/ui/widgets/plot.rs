@@ -76,12 +76,19 @@ impl Axis {
     }
 }
 
+/// Takes off the emphasis of whatever is drawn over.
+fn plain() -> Style {
+    Style::new().not_dim().not_bold()
+}
+
 pub struct Plot<'a> {
     buffer: &'a mut Buffer,
     /// Inside the axes.
     pub area: Rect,
     pub x: Axis,
     pub y: Axis,
+    /// The last dot that a line passed, and how many it has passed.
+    trail: ((f64, f64), usize),
 }
 
 impl<'a> Plot<'a> {
@@ -89,10 +96,10 @@ impl<'a> Plot<'a> {
     pub fn new(theme: &Theme, area: Rect, buffer: &'a mut Buffer, x: Axis, y: Axis) -> Self {
         let (faint, border) = (theme[Role::Faint], theme[Role::Border]);
         let height = area.height.saturating_sub(1);
-        let ticks = y.ticks((height / 2 + 1).clamp(2, 8));
+        let ticks = y.ticks((2 * height / 3 + 1).clamp(2, 10));
         let margin = ticks.iter().map(|tick| tick.1.len() as u16).max().unwrap_or(0) + 2;
         if height == 0 || area.width <= margin + 2 {
-            return Self { buffer, area: Rect::ZERO, x, y };
+            return Self { buffer, area: Rect::ZERO, x, y, trail: Default::default() };
         }
         let inner = Rect::new(area.x + margin, area.y, area.width - margin - 1, height);
         inner.rows().for_each(|row| buffer.set_string(inner.x - 1, row.y, "│", border));
@@ -103,7 +110,7 @@ impl<'a> Plot<'a> {
             buffer.set_string(inner.x - 1, row, "┤", border);
         }
         let mut free_from = area.x;
-        for (share, label) in x.ticks((inner.width / 9).clamp(2, 10)) {
+        for (share, label) in x.ticks((inner.width / 6).clamp(2, 10)) {
             let (column, width) =
                 (inner.x + (share * f64::from(inner.width - 1)).round() as u16, label.len() as u16);
             let start = column.saturating_sub(width / 2).min(area.right().saturating_sub(width));
@@ -112,7 +119,7 @@ impl<'a> Plot<'a> {
                 free_from = start + width + 1;
             }
         }
-        Self { buffer, area: inner, x, y }
+        Self { buffer, area: inner, x, y, trail: Default::default() }
     }
 
     /// In dots from the top left corner.
@@ -141,7 +148,8 @@ impl<'a> Plot<'a> {
         let Some((position, dot)) = self.locate(place) else { return };
         let cell = &mut self.buffer[position];
         let before = cell.symbol().chars().next().map(u32::from).filter(|code| code & !0xff == BRAILLE);
-        cell.set_char(char::from_u32(before.unwrap_or(BRAILLE) | dot).unwrap_or(' ')).set_style(style);
+        cell.set_char(char::from_u32(before.unwrap_or(BRAILLE) | dot).unwrap_or(' '))
+            .set_style(plain().patch(style));
     }
 
     /// Draws every `stride`-th dot of the part of a segment that is inside the plot.
@@ -159,8 +167,9 @@ impl<'a> Plot<'a> {
         let steps = (run.abs().max(rise.abs()) * (leave - enter)).ceil().min(4000.0) as usize;
         for step in 0..=steps {
             let share = enter + (leave - enter) * step as f64 / steps.max(1) as f64;
-            let place = (from.0 + run * share, from.1 + rise * share);
-            if ((place.0.round() + place.1.round()) as usize).is_multiple_of(stride) {
+            let place = ((from.0 + run * share).round(), (from.1 + rise * share).round());
+            self.trail = (place, self.trail.1 + usize::from(place != self.trail.0));
+            if self.trail.1.is_multiple_of(stride) {
                 self.set_dot(place, style);
             }
         }
@@ -190,7 +199,7 @@ impl<'a> Plot<'a> {
     /// Puts a symbol in the point's cell. Lines drawn afterwards would cover it.
     pub fn mark(&mut self, point: (f64, f64), symbol: &str, style: Style) {
         if let Some((position, _)) = self.locate(self.place(point)) {
-            self.buffer[position].set_symbol(symbol).set_style(style);
+            self.buffer[position].set_symbol(symbol).set_style(plain().patch(style));
         }
     }
 
@@ -204,7 +213,7 @@ impl<'a> Plot<'a> {
 
     pub fn fill(&mut self, x: Interval, y: Interval, symbol: &str, style: Style) {
         for position in self.cells(x, y).unwrap_or_default().positions() {
-            self.buffer[position].set_symbol(symbol).set_style(style);
+            self.buffer[position].set_symbol(symbol).set_style(plain().patch(style));
         }
     }
 
