@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 const MEGABYTE: usize = 1 << 20;
 /// With no memory limit given.
-const USUAL_BUDGET: usize = 1024 * MEGABYTE;
+const USUAL_BUDGET: usize = 600 * MEGABYTE;
 /// Packed records are found by 32-bit offsets.
 const LARGEST_BUDGET: usize = 2048 * MEGABYTE;
 /// About how many reports of progress survive, evenly spread.

@@ -12,6 +12,7 @@ mod pack;
 mod read;
 mod relay;
 mod search;
+mod spell;
 #[cfg(test)]
 mod tests;
 mod totals;

@@ -89,12 +89,22 @@ impl Writer {
     fn item(&mut self, value: &impl Serialize) -> Result<(), String> {
         let written = self.ron.to_writer(&mut self.text, value);
         written.map_err(|why| sentence(&self.name, &io::Error::other(why)))?;
+        self.end_item()
+    }
+
+    fn end_item(&mut self) -> Result<(), String> {
         self.text.push_str(",\n");
         if self.text.len() > BUFFER_BYTES { self.drain(false) } else { Ok(()) }
     }
 
     pub fn event(&mut self, event: &Event) -> Result<(), String> {
-        self.item(event)
+        match event {
+            Event::Node(record) => {
+                super::spell::node(&mut self.text, record);
+                self.end_item()
+            }
+            _ => self.item(event),
+        }
     }
 
     fn drain(&mut self, flush: bool) -> Result<(), String> {

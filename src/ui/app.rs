@@ -9,7 +9,7 @@ use super::timeline::Transport;
 use crate::event::{Breakpoint, Command, Event, NodeId, Pause, Report};
 use crate::parse::Problem;
 use crate::session::{ROOT, Search, Session, Slot};
-use crossterm::event::{KeyCode, KeyEvent, MouseButton, MouseEvent, MouseEventKind};
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::layout::{Position, Rect};
 use std::cell::{Cell, RefCell};
 use std::path::PathBuf;
@@ -342,6 +342,13 @@ impl App {
     }
 
     pub fn key(&mut self, key: KeyEvent) {
+        // Esc and a key that come close together are read as Alt with that key.
+        if key.modifiers.contains(KeyModifiers::ALT)
+            && self.look.keys.action(TABS[self.tab()].name, key).is_none()
+        {
+            self.key(KeyCode::Esc.into());
+            return self.key(KeyEvent::new(key.code, key.modifiers - KeyModifiers::ALT));
+        }
         self.notice = None;
         let outcome = if self.prompt.is_open() {
             let mut prompt = std::mem::take(&mut self.prompt);

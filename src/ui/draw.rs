@@ -216,6 +216,7 @@ fn draw_timeline(app: &App, area: Rect, buffer: &mut Buffer) {
         Feed::Loading(share) => format!("loading {:.0}%", 100.0 * share),
         Feed::Replay => "replay".into(),
         _ if !session.is_at_end() => "past".into(),
+        Feed::Solver if app.is_running() && app.transport.wants_pause == Some(true) => "pausing".into(),
         Feed::Solver => "live".into(),
         Feed::Over => "ended".into(),
     };

@@ -3,12 +3,13 @@
 use super::support::BINARY;
 use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system};
 use std::io::{Read, Write};
+use std::num::NonZeroU16;
 use std::path::Path;
 use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant};
 
 /// Only a test that fails waits this long.
-const PATIENCE: Duration = Duration::from_secs(90);
+const PATIENCE: Duration = Duration::from_secs(60);
 
 pub struct Terminal {
     master: Box<dyn MasterPty + Send>,
@@ -23,6 +24,10 @@ pub struct Terminal {
 
 fn size((cols, rows): (u16, u16)) -> PtySize {
     PtySize { rows, cols, ..PtySize::default() }
+}
+
+fn side(cells: u16) -> NonZeroU16 {
+    cells.try_into().unwrap()
 }
 
 impl Terminal {
@@ -52,7 +57,7 @@ impl Terminal {
             }
         });
         let (keyboard, parser) =
-            (pair.master.take_writer().unwrap(), vt100::Parser::new(window.1, window.0, 0));
+            (pair.master.take_writer().unwrap(), vt100::Parser::new(side(window.1), side(window.0), 0));
         Self { master: pair.master, keyboard, child, output, parser, modes_before, raw: Vec::new() }
     }
 
@@ -108,7 +113,7 @@ impl Terminal {
     }
 
     pub fn resize(&mut self, window: (u16, u16)) -> &mut Self {
-        self.parser.screen_mut().set_size(window.1, window.0);
+        self.parser.screen_mut().set_size(side(window.1), side(window.0));
         self.master.resize(size(window)).unwrap();
         self
     }

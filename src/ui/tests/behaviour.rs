@@ -237,6 +237,7 @@ fn the_command_line_completes_and_recalls() {
     assert_eq!(line(bench.press("up")), "break prune slope");
     assert_eq!(line(bench.press("down")), "set");
     assert_eq!(bench.press("q esc").effects().len(), 1);
+    assert_eq!(bench.press(": alt-q").effects(), [Effect::Quit]);
 }
 
 #[test]
