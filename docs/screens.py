@@ -59,13 +59,13 @@ def walkthrough(terminal: Terminal) -> dict[str, str]:
     screens = {}
     model = Path(shutil.copy(DOCS / "irrigation.mod", terminal.folder))
     terminal.open((80, 24), model.name, "--paused")
-    screens["slow"] = terminal.press(":break node 5000\r \t\x1b[Z", "at breakpoint")
+    screens["slow"] = terminal.press(":break node 2000\r ", "at breakpoint")
     screens["terms"] = terminal.press("b\r", "Inspector")
-    screens["slice"] = terminal.press(":goto root\r:slice water[10]\r", "along water[10]")
-    slow, quick = "water[i] / (half[i] + water[i])", "(1 - half[i] / (half[i] + water[i]))"
+    screens["slice"] = terminal.press(":goto root\r:slice water[6]\r", "along water[6]")
+    slow, quick = "water[i]^2 - 2 * water[i] * feed[i] + feed[i]^2", "(water[i] - feed[i])^2"
     model.write_text(model.read_text().replace(slow, quick))
     terminal.press(":reload\r", "read the file again")
-    screens["fixed"] = terminal.press(" :slice water[10]\r", "OPTIMAL")
+    screens["fixed"] = terminal.press(" :slice water[6]\r", "OPTIMAL")
 
     model = terminal.folder / "crate.mod"
     shutil.copy(DOCS.parent / "problems" / "impossible_crate.mod", model)

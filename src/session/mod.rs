@@ -159,6 +159,8 @@ impl Session {
         let before = target.tree.bytes();
         let entry = match target.tree.append(&event, at) {
             Some(slot) => Entry { search, index: slot, is_node: true },
+            // Kept, an event that does not fit might come to fit once the tree is folded.
+            None if matches!(event, Event::Node(_) | Event::Dropped { .. } | Event::Folded(_)) => return,
             None => {
                 self.memory.count(&event);
                 Entry { search, index: target.append(event, at), is_node: false }

@@ -255,7 +255,9 @@ fn an_event_that_does_not_fit_leaves_its_node_open() {
     let Fate::Split { first_child, .. } = &mut record.fate else { panic!() };
     *first_child = 0;
     events.push(Event::Dropped { node: 99, bound: 0.0 });
-    let open = session_of(PLAIN, &events).checkpoint().unwrap().open;
+    let session = session_of(PLAIN, &events);
+    assert_eq!(session.end() as usize, events.len() - 2);
+    let open = session.checkpoint().unwrap().open;
     assert_eq!(open.iter().map(|node| node.id).collect::<Vec<_>>(), [0]);
 }
 

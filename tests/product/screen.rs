@@ -103,7 +103,7 @@ fn each_command() {
     let mut replay = Terminal::open(folder.path(), &["kept.ron.gz"]);
     replay
         .reports("LIMIT")
-        .press("5")
+        .press("5g")
         .shows("asked to split #0 on y at 0.25")
         .press("'")
         .shows("bookmark `deep`");
@@ -134,7 +134,8 @@ fn each_theme_and_no_color() {
     let mut plain =
         Terminal::with(folder.path(), &["haverly", "--theme", "dark"], (80, 24), &[("NO_COLOR", "1")]);
     assert!(!has_colour(plain.reports("OPTIMAL").shows("q quit")));
-    assert!(plain.screen().cell(0, 20).unwrap().inverse());
+    let badge = plain.text().find("OPTIMAL").unwrap() as u16;
+    assert!(plain.screen().cell(0, badge).unwrap().inverse());
     boxwood_in(folder.path(), &["haverly", "--theme", "drak"]).assert_refused(&["no theme `drak`", "dark"]);
 }
 

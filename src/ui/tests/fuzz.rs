@@ -153,7 +153,7 @@ fn play_with(bench: &mut Bench, random: &mut fastrand::Rng, moves: usize) {
 
 #[test]
 fn fuzz_sessions() {
-    fuzz(150, |random| {
+    fuzz(200, |random| {
         let text = if random.bool() { EVERY_EVENT } else { RECORDED };
         let Ok((session, _)) = reader(damage(random, text)).and_then(|reader| reader.load()) else { return };
         let mut bench = Bench::on(session, Feed::Replay);
