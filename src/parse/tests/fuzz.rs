@@ -7,6 +7,7 @@ use super::nl::{PRODUCT, binary_product};
 use crate::event::Options;
 use crate::parse::{Source, Summary, expression, parse};
 use fastrand::Rng;
+use std::collections::HashSet;
 use std::panic::catch_unwind;
 use std::time::{Duration, Instant};
 
@@ -56,14 +57,19 @@ fn mutate(rng: &mut Rng, bytes: &mut Vec<u8>, donor: &[u8], words: &[&str]) {
     bytes.splice(place, new);
 }
 
-/// Whether the input is a problem. A small one is also queried and solved for a few nodes.
-fn exercise(name: &str, bytes: &[u8], query: &[u8]) -> bool {
+/// The problem's size, or the words of its first error. A small problem is also queried and solved for a few nodes.
+fn exercise(name: &str, bytes: &[u8], query: &[u8]) -> Result<[usize; 3], String> {
     let problem = match parse(Source::from_bytes(name, bytes.to_vec())) {
         Ok(problem) => problem,
         Err(error) => {
             let message = error.to_string();
             assert!(message.starts_with("error") && !message.contains(|c: char| c.is_control() && c != '\n'));
-            return false;
+            return Err(error
+                .summary()
+                .split('`')
+                .step_by(2)
+                .collect::<String>()
+                .replace(char::is_numeric, ""));
         }
     };
     if problem.model.graph.len() < 200 && Summary::of(&problem).constraints < 50 {
@@ -72,7 +78,7 @@ fn exercise(name: &str, bytes: &[u8], query: &[u8]) -> bool {
             Options { threads: Some(1), node_limit: Some(2), time_limit: Some(0.01), ..Options::default() };
         drop(problem.solve(&options));
     }
-    true
+    Ok([problem.model.graph.len(), problem.model.variables.len(), problem.model.constraints.len()])
 }
 
 fn fuzz(name: &str, seeds: &[Vec<u8>], words: &str) {
@@ -81,8 +87,9 @@ fn fuzz(name: &str, seeds: &[Vec<u8>], words: &str) {
     let (start, budget) = (Instant::now(), seconds.map(Duration::from_secs));
     let mut rng =
         Rng::with_seed(budget.and(std::time::UNIX_EPOCH.elapsed().ok()).map_or(1, |now| now.as_secs()));
-    assert!(seeds.iter().all(|seed| exercise(name, seed, b"1")), "a seed is not valid");
-    // Inputs that are still valid breed, so that mutations pile up.
+    assert!(seeds.iter().all(|seed| exercise(name, seed, b"1").is_ok()), "a seed is not valid");
+    // An input with an outcome not seen before breeds, so that mutations that matter pile up.
+    let mut seen = HashSet::new();
     let (mut pool, mut runs, mut read, mut slowest) = (seeds.to_vec(), 0, 0, (Duration::ZERO, Vec::new()));
     while budget.map_or(runs < 1500, |budget| start.elapsed() < budget) {
         let (mut input, donor) = (pool[rng.usize(..pool.len())].clone(), &seeds[rng.usize(..seeds.len())]);
@@ -92,7 +99,7 @@ fn fuzz(name: &str, seeds: &[Vec<u8>], words: &str) {
             mutate(&mut rng, &mut query, &input, &words);
         }
         let began = Instant::now();
-        let Ok(is_valid) = catch_unwind(|| exercise(name, &input, &query)) else {
+        let Ok(outcome) = catch_unwind(|| exercise(name, &input, &query)) else {
             panic!(
                 "a panic on {:?} with the query {:?}",
                 String::from_utf8_lossy(&input),
@@ -100,14 +107,15 @@ fn fuzz(name: &str, seeds: &[Vec<u8>], words: &str) {
             );
         };
         slowest = slowest.max((began.elapsed(), input.clone()));
-        (runs, read) = (runs + 1, read + usize::from(is_valid));
-        if is_valid && input.len() < 4000 {
-            pool.insert(rng.usize(seeds.len()..=pool.len()), input);
-            pool.truncate(seeds.len() + 200);
+        (runs, read) = (runs + 1, read + usize::from(outcome.is_ok()));
+        if input.len() < 4000 && seen.insert(outcome.clone()) {
+            // Valid ones get more turns, since most mutations of a faulty file meet the same fault.
+            pool.extend(std::iter::repeat_n(input, if outcome.is_ok() { 8 } else { 1 }));
         }
     }
     println!(
-        "{runs} inputs, {read} valid; the slowest took {:?}:\n{}",
+        "{runs} inputs, {read} valid, {} outcomes; the slowest took {:?}:\n{}",
+        seen.len(),
         slowest.0,
         String::from_utf8_lossy(&slowest.1)
     );

@@ -5,7 +5,8 @@ pub const PRODUCT: &str = include_str!("../../../tests/nl/product.nl");
 
 /// [`PRODUCT`] in the binary form.
 pub fn binary_product(big_endian: bool) -> Vec<u8> {
-    let header: String = PRODUCT.split_inclusive('\n').take(10).collect();
+    let header: String =
+        PRODUCT.lines().take(10).flat_map(|line| [line.split('\t').next().unwrap(), "\n"]).collect();
     let header = header
         .replacen('g', "b", 1)
         .replace(" 0 0 0 1\n", if big_endian { " 0 0 2 1\n" } else { " 0 0 1 1\n" });
