@@ -1,5 +1,6 @@
 #!/usr/bin/env python3
-"""Show the time and memory that `boxwood check` takes on each input of tests/limits.tsv.
+"""Show the time and memory that `boxwood check` takes on each input of tests/limits.tsv, and that
+`boxwood replay` takes on sessions that unpack without end.
 
     benches/limits.py [BINARY]
 
@@ -7,6 +8,7 @@ The exit status is 1 if an input is not refused or read as the table says, or ta
 """
 
 import csv
+import gzip
 import os
 import re
 import subprocess
@@ -46,20 +48,38 @@ def measure(command: list[str]) -> tuple[int, str, float, float]:
     return os.waitstatus_to_exitcode(status), message, usage.ru_utime + usage.ru_stime, megabytes
 
 
+def show(case: str, command: list[str], wanted: str) -> bool:
+    """Prints one row, and says whether it passes. An empty `wanted` means that the input must be read."""
+    status, message, seconds, megabytes = measure(command)
+    as_listed = status == 2 and wanted in message if wanted else status == 0
+    passes = as_listed and seconds <= MAX_SECONDS and megabytes <= MAX_MEGABYTES
+    outcome = {0: "read", 2: "refused"}.get(status, f"exit {status}")
+    print(f"{case:46} {outcome:8} {seconds:5.2f} s {megabytes:5.0f} MB {'' if passes else 'FAILS'}")
+    return passes
+
+
+def write_endless_session(binary: str, path: Path, filler: bytes) -> None:
+    """A true session's header, then 1 GB of `filler`, compressed."""
+    subprocess.run([binary, "solve", "haverly", "--record", str(path)], check=True, stdout=subprocess.DEVNULL)
+    header = path.read_bytes().splitlines(keepends=True)[:2]
+    block = filler * (2**20 // len(filler))
+    with gzip.open(path, "wb", compresslevel=4) as packed:
+        packed.writelines(header + [block] * 1000)
+
+
 def main() -> int:
     binary = sys.argv[1] if len(sys.argv) > 1 else str(ROOT / "target/release/boxwood")
-    failures = 0
+    passed = []
     with open(ROOT / "tests/limits.tsv", encoding="utf-8") as table, tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "input"
         for row in csv.DictReader(table, delimiter="\t", quoting=csv.QUOTE_NONE):
-            path = Path(folder) / "input"
             write_input(path, row["text"])
-            status, message, seconds, megabytes = measure([binary, "check", str(path)])
-            as_listed = status == 2 and row["message"] in message if row["message"] else status == 0
-            passes = as_listed and seconds <= MAX_SECONDS and megabytes <= MAX_MEGABYTES
-            failures += not passes
-            outcome = {0: "read", 2: "refused"}.get(status, f"exit {status}")
-            print(f"{row['case']:42} {outcome:8} {seconds:5.2f} s {megabytes:5.0f} MB {'' if passes else 'FAILS'}")
-    return int(failures > 0)
+            passed.append(show(row["case"], [binary, "check", str(path)], row["message"]))
+        for what, filler in [("one line", b"0"), ("events", b'Note("again"),\n')]:
+            write_endless_session(binary, path, filler)
+            command = [binary, "replay", str(path), "--json"]
+            passed.append(show(f"a session that unpacks to 1 GB of {what}", command, "times its size"))
+    return int(not all(passed))
 
 
 if __name__ == "__main__":
