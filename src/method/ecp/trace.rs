@@ -68,12 +68,12 @@ impl Trace {
 
     /// Shows the solution, and what earlier subproblems had already closed. `found` has its leaf, point and value.
     pub fn end(&mut self, run: &mut Run, tree: &Tree, cutoff: f64, found: Option<(usize, &[f64], f64)>) {
-        let (seconds, sign) = (run.seconds() - self.began, run.sign());
-        let shown = |value: f64| Some(sign * (value + self.shift) + 0.0).filter(|value| value.is_finite());
         let is_empty = |&node: &usize| tree[node].split.is_none() && tree[node].bound == f64::INFINITY;
         for leaf in Vec::from_iter(self.open.keys().copied().filter(is_empty)) {
             self.decide(run, tree, leaf);
         }
+        let (seconds, sign) = (run.seconds() - self.began, run.sign());
+        let shown = |value: f64| Some(sign * (value + self.shift) + 0.0).filter(|value| value.is_finite());
         for (&node, &id) in self.open.iter().filter(|entry| tree[*entry.0].least >= cutoff) {
             self.tell(run, || Event::Dropped { node: id, bound: tree[node].least + self.shift });
         }
