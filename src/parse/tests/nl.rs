@@ -7,9 +7,11 @@ pub const PRODUCT: &str = include_str!("../../../tests/nl/product.nl");
 pub fn binary_product(big_endian: bool) -> Vec<u8> {
     let header: String =
         PRODUCT.lines().take(10).flat_map(|line| [line.split('\t').next().unwrap(), "\n"]).collect();
-    let header = header
-        .replacen('g', "b", 1)
-        .replace(" 0 0 0 1\n", if big_endian { " 0 0 2 1\n" } else { " 0 0 1 1\n" });
+    let header = header.replacen('g', "b", 1).replacen(
+        " 0 0 0 1\n",
+        if big_endian { " 0 0 2 1\n" } else { " 0 0 1 1\n" },
+        1,
+    );
     // A word is letters, a whole number, or a number with a point; `#` marks a digit that is a letter.
     let body = "S 0 1 8 priority 1 5 V 2 0 0 o 2 v 0 v 1 C 0 n 0. O 0 1 v 2 x 1 0 0.5 r #1 3. b #0 0. 4. #0 0. 4. \
                 k 1 1 J 0 2 0 1. 1 1. G 0 2 0 0. 1 0.";
