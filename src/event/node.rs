@@ -39,7 +39,7 @@ pub enum Fate {
     Bounded { by: Technique },
     /// Neither discarded nor split: the box is too small or too far out. Its bound still counts.
     SetAside,
-    /// With `--all`: the box holds at most a listed solution.
+    /// With `--all`: the box is part of a listed one.
     Listed,
 }
 

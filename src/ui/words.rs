@@ -194,7 +194,7 @@ pub fn verdict(search: &Search, slot: Slot) -> String {
         Some(Fate::SetAside) => {
             format!("Set aside: too small or too far out to split. Its bound, {bound}, still counts.")
         }
-        Some(Fate::Listed) => "Closed: it holds at most a solution that is listed.".into(),
+        Some(Fate::Listed) => "Listed: it is small enough, and joins the list of solutions.".into(),
     }
 }
 

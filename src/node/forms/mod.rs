@@ -9,6 +9,8 @@ mod tests;
 use crate::arith::{Grade, Graded, Interval, Number};
 use crate::model::{Graph, Model, Slot, Tape};
 
+const MAX_STEPS: usize = 2_000_000;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
     Natural,
@@ -68,7 +70,20 @@ impl<'a> Task<'a> {
         self.natural.iter().map(|value| value.range).collect()
     }
 
-    /// The bound from a form that encloses one slot at a time.
+    /// How many passes over the tape one box may take, so that limits and commands are heeded.
+    fn affordable_passes(&self) -> usize {
+        1 + MAX_STEPS / self.tape.len()
+    }
+
+    /// The bound from a form that encloses one slot at a time, each in a pass over the tape.
+    fn bound_by_passes(&self, mut enclose: impl FnMut(Slot) -> Interval) -> Bound {
+        let mut passes = 0..self.affordable_passes();
+        self.bound_by(|slot| {
+            if slot == self.objective || passes.next().is_some() { enclose(slot) } else { Interval::ENTIRE }
+        })
+    }
+
+    /// The bound from the range of each slot.
     fn bound_by(&self, mut enclose: impl FnMut(Slot) -> Interval) -> Bound {
         if self.rows.iter().any(|&(slot, limits)| enclose(slot).intersect(limits).is_empty()) {
             return Bound::INFEASIBLE;

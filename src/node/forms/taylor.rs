@@ -24,7 +24,7 @@ fn lowest_centre(range: Interval, slopes: Interval) -> f64 {
 pub fn first_order(task: &Task) -> Bound {
     let (ranges, mut gradient, mut at_centre) = (task.ranges(), Vec::new(), Vec::new());
     let mut point = None;
-    let bound = task.bound_by(|slot| {
+    let bound = task.bound_by_passes(|slot| {
         if task.natural[slot as usize].grade < Grade::Lipschitz {
             return Interval::ENTIRE;
         }
@@ -55,7 +55,7 @@ pub fn second_order(task: &Task) -> Bound {
     let [mut on_box, mut on_centre] = [Gradients::default(), Gradients::default()];
     on_box.update(task.tape, &supports, &ranges);
     on_centre.update(task.tape, &supports, &at_centre);
-    task.bound_by(|slot: Slot| {
+    task.bound_by_passes(|slot: Slot| {
         let order = supports.of(slot as usize).len();
         if task.natural[slot as usize].grade < Grade::Smooth || order > MAX_HESSIAN_ORDER {
             return Interval::ENTIRE;

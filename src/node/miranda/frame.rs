@@ -55,11 +55,8 @@ pub struct Frame {
 }
 
 impl Frame {
-    /// `jacobian` has a row for each equation, and `radii` are those of the node's box.
+    /// `jacobian` has a row for each equation and no fewer columns. `radii` are those of the node's box.
     pub fn new(stage: Stage, jacobian: &DMatrix<f64>, radii: &[f64]) -> Option<Self> {
-        if jacobian.nrows() > jacobian.ncols() {
-            return None;
-        }
         let own = DVector::from_column_slice(radii);
         let frame = match stage {
             Stage::Own(allocation) => Self::along_axes(allocation, jacobian, &own),

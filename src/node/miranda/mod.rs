@@ -17,8 +17,8 @@ use equations::Equations;
 use frame::Frame;
 pub use frame::Stage;
 
-/// The linear algebra is dense.
-const MAX_EQUATIONS: usize = 200;
+/// The linear algebra is dense: it takes the square of the number of equations times that of the unknowns.
+const MAX_PRODUCTS: usize = 4_000_000;
 /// A zero gives a point to report only once its place is known to this relative accuracy.
 const PLACE_TOLERANCE: f64 = 1e-7;
 
@@ -62,10 +62,18 @@ pub fn test(form: &Formulation, region: &[Interval]) -> Test {
 /// Section 5.1: the cheap tests come first.
 fn cascade(form: &Formulation, region: &[Interval], with_slacks: bool) -> Test {
     let mut equations = Equations::new(form, region, with_slacks);
-    let failed =
-        |stage, why| Test { stage, region: region.to_vec(), faces: Vec::new(), outcome: Err(why), work: 0 };
-    if equations.len() > MAX_EQUATIONS {
+    let failed = |stage, why| Test {
+        stage,
+        region: region.to_vec(),
+        faces: Vec::new(),
+        outcome: Err(why),
+        work: 100 * form.stated.tape.len() as u64,
+    };
+    if equations.len().pow(2).saturating_mul(equations.radii.len()) > MAX_PRODUCTS {
         return failed(Stage::Transformed, Failure::TooLarge);
+    }
+    if equations.len() > equations.radii.len() {
+        return failed(Stage::Transformed, Failure::Singular);
     }
     let jacobian = equations.jacobian_at_centre();
     let mut furthest = failed(Stage::Transformed, Failure::Singular);
@@ -156,7 +164,7 @@ impl Failure {
     pub fn describe(self, form: &Formulation) -> String {
         let name = |row: usize| form.constraint_name(&form.stated.rows[row]);
         match self {
-            Self::TooLarge => format!("there are more than {MAX_EQUATIONS} equations"),
+            Self::TooLarge => "there are too many equations for it".into(),
             Self::Singular => "the equations' gradients are dependent at the middle of the box".into(),
             Self::Discontinuous(row) => format!("`{}` may jump or be undefined in the box", name(row)),
             Self::NoSignChange(row) => {

@@ -30,7 +30,8 @@ fn lowest_face(task: &Task) -> (Vec<Interval>, Vec<Interval>) {
         }
     }
     let (mut face, mut gradient) = (task.region.to_vec(), vec![Interval::ZERO; tape.len()]);
-    while task.natural[task.objective as usize].grade >= Grade::Lipschitz {
+    let has_gradient = task.natural[task.objective as usize].grade >= Grade::Lipschitz;
+    for _ in 0..if has_gradient { task.affordable_passes() } else { 0 } {
         let ranges: Vec<Interval> = graded(tape, &face).iter().map(|value| value.range).collect();
         tape.gradient(&ranges, [(task.objective, Interval::ONE)], &mut gradient);
         let mut shrunk = false;
