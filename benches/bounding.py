@@ -4,12 +4,13 @@
     bounding.py BOXWOOD alone [PROBLEM...]    each form as the only bound (--bounding)
     bounding.py BOXWOOD added PROBLEM...      each form beside the default bounds (--with)
 
-A problem is a file or the name of an example. Times are the solver's own, on one thread, and the
-least of a few runs.
+A problem is a file or the name of an example. Times are the processor time of the whole program,
+on one thread, and the least of a few runs.
 """
 
 import argparse
 import json
+import resource
 import statistics
 import subprocess
 from dataclasses import dataclass
@@ -25,18 +26,23 @@ class Run:
     seconds: float
 
 
+def processor_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
 def measure(binary: str, problem: str, flags: list[str], limit: float, repeats: int) -> Run | None:
     """None if the problem is not solved with proof within the limit."""
     command = [binary, "solve", problem, "--json", "--threads", "1", "--time-limit", str(limit), *flags]
     runs = []
     for _ in range(repeats):
+        start = processor_seconds()
         done = subprocess.run(command, capture_output=True, text=True, check=False)
         if done.returncode == 1:
             return None
         if done.returncode != 0:
             raise SystemExit(f"{' '.join(command)} failed:\n{done.stderr}")
-        report = json.loads(done.stdout)
-        runs.append(Run(report["nodes"], report["seconds"]))
+        runs.append(Run(json.loads(done.stdout)["nodes"], processor_seconds() - start))
     return min(runs, key=lambda run: run.seconds)
 
 
@@ -48,7 +54,7 @@ def print_table(header: list[str], rows: list[list[str]]) -> None:
 def alone(binary: str, problems: list[str], limit: float, repeats: int) -> None:
     def cell(problem: str, form: str) -> str:
         run = measure(binary, problem, ["--bounding", form], limit, repeats)
-        return f"{run.nodes} / {1000 * run.seconds:.1f}" if run else "open"
+        return f"{run.nodes} / {1000 * run.seconds:.0f}" if run else "open"
 
     forms = ["natural", *FORMS, "auto"]
     rows = [[Path(problem).stem, *(cell(problem, form) for form in forms)] for problem in problems]
@@ -57,7 +63,7 @@ def alone(binary: str, problems: list[str], limit: float, repeats: int) -> None:
 
 def added(binary: str, problems: list[str], limit: float, repeats: int) -> None:
     forms = ["auto", *FORMS]
-    runs = [[measure(binary, problem, ["--with", form], limit, repeats) for form in forms] for problem in problems]
+    runs = [[measure(binary, name, ["--with", form], limit, repeats) for form in forms] for name in problems]
     common = [[run for run in row if run] for row in runs if all(row)]
     rows = []
     for place, form in enumerate(forms):
