@@ -331,6 +331,6 @@ fn damaged_files_are_read_or_refused() {
 fn fuzz_for_a_while() {
     let seconds = std::env::var("BOXWOOD_FUZZ_SECONDS").map_or(2, |seconds| seconds.parse().unwrap());
     let start = std::time::Instant::now();
-    let (rounds, accepted) = fuzz(seconds, |_| start.elapsed().as_secs() < seconds);
+    let (rounds, accepted) = fuzz(2, |_| start.elapsed().as_secs() < seconds);
     println!("{rounds} files, of which {accepted} were accepted");
 }
