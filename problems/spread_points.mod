@@ -1,9 +1,10 @@
 # Place points in a square as far apart as possible (runs for a while)
 #
 # This is also the problem of packing equal circles. The best layout turns up early; the rest of the time goes
-# into proving that no other beats it. With --set n=5 it is the corners and the centre, at a distance of 0.7071.
+# into proving that no other beats it. With --set n=6 that is quick, and with n=5 the answer is the corners and
+# the centre, at a distance of 0.7071.
 
-param n := 6;
+param n := 7;
 
 var x{1..n} in [0, 1];
 var y{1..n} in [0, 1];

@@ -14,6 +14,8 @@ mod listing;
 mod messages;
 mod nested;
 #[cfg(unix)]
+mod readme;
+#[cfg(unix)]
 mod screen;
 #[cfg(unix)]
 mod sessions;
