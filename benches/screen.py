@@ -1,6 +1,6 @@
 """Measures the screen from outside, in a pseudo-terminal, on a search of a million nodes.
 
-    python3 benches/screen.py target/release/boxwood [--nodes N] [-- PROBLEM FLAGS...]
+    python3 benches/screen.py target/release/boxwood [--nodes N] [--threads N] [--problem 'FILE FLAGS...']
 
 A time for a key runs from writing it to reading the end of its frame, so it includes the screen's 2 ms wait for
 further keys. Linux only: memory and processor time are read from /proc.
@@ -12,6 +12,7 @@ import os
 import pty
 import re
 import select
+import shlex
 import statistics
 import struct
 import subprocess
@@ -20,7 +21,7 @@ import termios
 import time
 from pathlib import Path
 
-PROBLEM = ["spread_points", "--set", "n=9"]
+PROBLEM = ["spread_points", "--set", "n=9", "--without", "lp"]
 # Every frame ends by hiding or showing the cursor.
 FRAME_END = re.compile(rb"\x1b\[\?25[lh]")
 
@@ -54,9 +55,14 @@ class Screen:
         os.write(self.terminal, keys.encode())
         return 1000 * (self.wait_for(until) - start)
 
-    def timed(self, keys: str) -> float:
+    def timed(self, keys: str) -> tuple[float, float]:
+        """Gives the milliseconds to the frame by the clock, and those that the screen's thread worked."""
         self.settle()
-        return self.press(keys)
+        scheduling = Path(f"/proc/{self.pid}/schedstat")
+        before = int(scheduling.read_text().split()[0])
+        elapsed = self.press(keys)
+        self.settle()
+        return elapsed, (int(scheduling.read_text().split()[0]) - before) / 1e6
 
     def peak_megabytes(self) -> float:
         status = Path(f"/proc/{self.pid}/status").read_text()
@@ -80,6 +86,11 @@ def show(label: str, value: str) -> None:
     print(f"{label:<58}{value}", flush=True)
 
 
+def show_worst(label: str, times: list[tuple[float, float]]) -> None:
+    elapsed, worked = map(max, zip(*times, strict=True))
+    show(f"{label}, worst", f"{elapsed:.1f} ms ({worked:.1f} ms of work)")
+
+
 def headless(command: list[str]) -> tuple[float, float]:
     """Gives the wall and processor seconds."""
     start = time.monotonic()
@@ -91,8 +102,7 @@ def headless(command: list[str]) -> tuple[float, float]:
 
 def frames(screen: Screen) -> None:
     for keys, name in [("1", "Search"), ("2", "Bounds"), ("3", "Constraints"), ("4", "Box"), ("5", "Log")]:
-        times = [screen.timed(keys) for _ in range(15)]
-        show(f"key to frame, {name} tab: median, worst", f"{statistics.median(times):.1f}, {max(times):.1f} ms")
+        show_worst(f"key to frame, {name} tab", [screen.timed(keys) for _ in range(10)])
 
 
 def idle(screen: Screen, label: str) -> None:
@@ -131,9 +141,9 @@ def replay(binary: str, session: Path) -> None:
     show("replay: loaded", f"{screen.wait_for(b'LIMIT|OPTIMAL') - screen.started:.1f} s")
     screen.settle(1)
     seeks = [screen.timed(keys) for keys in "{}{}{}[[[]]]"]
-    show("seek: from end to end, worst", f"{max(seeks[:6]):.0f} ms")
-    show("seek: by a twentieth, worst", f"{max(seeks[6:]):.0f} ms")
-    show("step back: median", f"{statistics.median(screen.timed('S') for _ in range(15)):.1f} ms")
+    show_worst("seek from end to end", seeks[:6])
+    show_worst("seek by a twentieth", seeks[6:])
+    show_worst("step back", [screen.timed("S") for _ in range(10)])
     show("replay: peak memory", f"{screen.peak_megabytes():.0f} MB")
     screen.quit()
 
@@ -149,10 +159,10 @@ def limited(command: list[str]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("binary")
-    parser.add_argument("problem", nargs="*", default=PROBLEM)
+    parser.add_argument("--problem", type=shlex.split, default=PROBLEM)
     parser.add_argument("--nodes", default="1000000")
     parser.add_argument("--threads", default="1")
-    arguments = parser.parse_intermixed_args()
+    arguments = parser.parse_args()
     command = [arguments.binary, *arguments.problem, "--node-limit", arguments.nodes, "--threads", arguments.threads]
     with tempfile.TemporaryDirectory() as folder:
         live(command, Path(folder) / "run.ron")

@@ -49,9 +49,9 @@ class Terminal:
 
 
 def picture(terminal: Terminal) -> None:
-    size = (132, 38)
+    size = (150, 42)
     terminal.open(size, "spread_points", "--set", "n=6", "--paused", "--theme", "dark")
-    terminal.press(":break gap 8%\r ", "at breakpoint")
+    terminal.press(":break gap 12%\r ", "at breakpoint")
     (DOCS / "screen.svg").write_text(svg(terminal.capture("-e", "-N"), size[0]))
 
 
@@ -59,7 +59,7 @@ def walkthrough(terminal: Terminal) -> dict[str, str]:
     screens = {}
     model = Path(shutil.copy(DOCS / "irrigation.mod", terminal.folder))
     terminal.open((80, 24), model.name, "--paused")
-    screens["slow"] = terminal.press(":break node 2000\r ", "at breakpoint")
+    screens["slow"] = terminal.press(":break node 500\r ", "at breakpoint")
     screens["terms"] = terminal.press("b\r", "Inspector")
     screens["slice"] = terminal.press(":goto root\r:slice water[6]\r", "along water[6]")
     slow, quick = "water[i]^2 - 2 * water[i] * feed[i] + feed[i]^2", "(water[i] - feed[i])^2"
@@ -71,7 +71,7 @@ def walkthrough(terminal: Terminal) -> dict[str, str]:
     shutil.copy(DOCS.parent / "problems" / "impossible_crate.mod", model)
     terminal.open((80, 24), model.name)
     screens["conflict"] = terminal.press("3", "conflict ")
-    screens["pruned"] = terminal.press(":sort pruned\r\r", "Inspector")
+    screens["pruned"] = terminal.press("\r", "Inspector")
     model.write_text(model.read_text().replace("<= 5.8", "<= 6.2"))
     screens["feasible"] = terminal.press(":reload\r3", "OPTIMAL")
     return screens

@@ -25,6 +25,15 @@ pub fn shown_box(search: &Search, slot: Slot, phases_done: Option<usize>) -> Vec
     if ranges.iter().any(|range| range.is_empty()) { entry } else { ranges }
 }
 
+/// The box that pictures show. A leaf's is the one it began with, since its work may have left only a speck.
+pub fn drawn_box(search: &Search, slot: Slot) -> Vec<Interval> {
+    if search.tree.children(slot).is_some() {
+        shown_box(search, slot, None)
+    } else {
+        search.tree.entry_box(slot)
+    }
+}
+
 fn narrowings(record: NodeRecord, phases_done: Option<usize>) -> Vec<Narrowing> {
     match phases_done {
         Some(done) => record.phases.into_iter().take(done).flat_map(|phase| phase.narrowed).collect(),

@@ -63,8 +63,8 @@ pub fn summary(session: &Session, report: &Report) -> (String, String) {
             let estimate = text::short(report.estimate.unwrap_or(value), 8);
             format!("{name} = {}; the other side is estimated at {estimate}", text::short(value, 8))
         }
-        (_, Some(value)) => format!("{name} = {}; the optimum is proved in {bounds}", text::short(value, 8)),
-        _ if report.sense.is_some() => format!("no point found; the optimum is proved in {bounds}"),
+        (_, Some(value)) => format!("{name} = {}; optimum proved in {bounds}", text::short(value, 8)),
+        _ if report.sense.is_some() => format!("no point found; optimum proved in {bounds}"),
         _ => format!("after {}", words::count(report.nodes, "node")),
     };
     let assumed = if report.assumed.is_empty() { "" } else { " under assumed bounds" };

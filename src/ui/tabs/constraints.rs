@@ -140,8 +140,10 @@ impl View for ConstraintsView {
         let place = node.map(|id| format!(" on #{id}")).unwrap_or_default();
         let found = self.found.as_ref().map(|found| format!(" with `{}`", found.0)).unwrap_or_default();
         let inner = pane(theme, list, buffer, &format!("Constraints{place}{found}"));
-        let borrowed = standing.record.as_ref().filter(|record| Some(record.id) != node);
-        let remarks = borrowed.map(|record| format!("states and duals from #{} ·", record.id));
+        let remarks = standing
+            .record
+            .as_ref()
+            .map(|record| format!("states and duals from the relaxation at #{} ·", record.id));
         let remarks = remarks.into_iter().chain([format!("{} by {}", rows.len(), ORDERS[self.order])]);
         caption(theme, list, buffer, remarks.map(|remark| theme.span(Role::Faint, remark)));
         let Some(selected) = self.table.selected(rows.len()).map(|row| rows[row]) else {

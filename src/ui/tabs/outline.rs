@@ -151,7 +151,7 @@ impl Outline {
         let rows = self.rows(tree, cursor);
         let window = self.window(&rows, area.height.into());
         let width = usize::from(area.width);
-        let (digits, state_width) = if width >= 60 { (8, 22) } else { (5, 9) };
+        let (digits, state_width) = if width >= 60 { (7, 24) } else { (5, 9) };
         let bounds = window.iter().map(|&slot| match tree.kind(slot) {
             Kind::Infeasible => String::new(),
             _ if search.names.sense.is_none() => String::new(),
@@ -159,11 +159,10 @@ impl Outline {
         });
         let bounds: Vec<String> = bounds.collect();
         let bound_width = bounds.iter().map(String::len).max().unwrap_or(0);
-        let label_width = width.saturating_sub(if width >= 60 { state_width } else { 6 } + bound_width + 4);
         // Deep rows are shifted left, so that the cursor's label stays in sight.
         let depths = || window.iter().map(|&slot| tree.depth(slot) as usize);
         let (top, bottom) = (depths().min().unwrap_or(0), depths().max().unwrap_or(0));
-        let room = label_width.saturating_sub(if width >= 60 { 26 } else { 17 }).max(2);
+        let room = width.saturating_sub(bound_width + if width >= 60 { 40 } else { 27 }).max(2);
         let is_wide = 2 * (bottom - top + 1) <= room;
         let hidden = top.saturating_sub(1).max((tree.depth(cursor) as usize + 1).saturating_sub(room));
         for ((&slot, bound), row) in window.iter().zip(bounds).zip(area.rows()) {
@@ -201,9 +200,12 @@ impl Outline {
                 line.push_span(theme.span(Role::Incumbent, "◆"));
             }
             line.push_span(theme.span(Role::Faint, format!(" #{} ", tree.id(slot))));
-            // In a narrow pane the label takes the room that the state leaves.
-            let state = if width >= 60 { pad(&state, state_width) } else { fit(&state, state_width) };
-            let room = width.saturating_sub(line.width() + state.width() + bound_width + 3);
+            // A state's detail gives way to the label, which then takes the room that the state leaves.
+            let spare = width.saturating_sub(line.width() + bound_width + 3);
+            let is_crowded = words::origin(search, slot, width).width() + state.width() > spare;
+            let brief = state.split([':', ',']).next().filter(|_| is_crowded);
+            let state = fit(brief.unwrap_or(&state), state_width);
+            let room = spare.saturating_sub(state.width());
             line.push_span(pad(&words::origin(search, slot, room), room));
             line.extend([theme.span(role, format!(" {state} ")), format!("{bound:>bound_width$}").into()]);
             line.render(row, buffer);

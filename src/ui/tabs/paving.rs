@@ -94,7 +94,7 @@ pub fn draw(cx: &Context, plot: &mut Plot, axes: [u32; 2], selected: Slot) {
             }
         }
     }
-    let [x, y] = spread(shadow_of(&inspector::shown_box(cx.search, selected, None), axes));
+    let [x, y] = spread(shadow_of(&inspector::drawn_box(cx.search, selected), axes));
     plot.frame(x, y, theme[Role::Title].not_dim());
 }
 

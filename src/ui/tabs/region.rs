@@ -46,7 +46,7 @@ impl BoxView {
 
     fn window(&self, cx: &Context) -> [Interval; 2] {
         self.window.unwrap_or_else(|| match (cx.node, cx.model()) {
-            (Some(_), _) => self.ranges(cx, &inspector::shown_box(cx.search, ROOT, None)),
+            (Some(_), _) => self.ranges(cx, &inspector::drawn_box(cx.search, ROOT)),
             (None, model) => self.ranges(cx, &model.map(|model| model.declared_box()).unwrap_or_default()),
         })
     }
@@ -54,7 +54,7 @@ impl BoxView {
     /// Scales the window about the selected node, or about its own middle if that node is out of sight.
     fn zoom(&mut self, cx: &Context, factor: f64) {
         let window = self.window(cx);
-        let node = cx.node.map(|slot| self.ranges(cx, &inspector::shown_box(cx.search, slot, None)));
+        let node = cx.node.map(|slot| self.ranges(cx, &inspector::drawn_box(cx.search, slot)));
         let node = node.filter(|node| (0..2).all(|axis| window[axis].contains(node[axis].mid())));
         let scaled = [0, 1].map(|axis| {
             let (centre, Interval { lo, hi }) = (node.unwrap_or(window)[axis].mid(), window[axis]);
@@ -150,7 +150,7 @@ impl View for BoxView {
             Action::ZoomOut => self.zoom(cx, 2.0),
             Action::ZoomReset => self.window = None,
             Action::ZoomToNode => {
-                self.show(cx, self.ranges(cx, &inspector::shown_box(cx.search, cx.node?, None)));
+                self.show(cx, self.ranges(cx, &inspector::drawn_box(cx.search, cx.node?)));
                 self.zoom(cx, 1.5);
             }
             Action::Left => self.pan(cx, 0, -0.2),

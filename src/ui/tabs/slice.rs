@@ -25,7 +25,7 @@ pub fn draw(cx: &Context, area: Rect, buffer: &mut Buffer, variable: u32, constr
             .map(|row| (model, &row.name, row.body, row.limits.outer())),
     });
     let ranges = match cx.node {
-        Some(slot) => inspector::shown_box(cx.search, slot, None),
+        Some(slot) => inspector::drawn_box(cx.search, slot),
         None => cx.model().map(|model| model.declared_box()).unwrap_or_default(),
     };
     let is_whole =
