@@ -21,7 +21,7 @@ import termios
 import time
 from pathlib import Path
 
-PROBLEM = ["spread_points", "--set", "n=9", "--without", "lp"]
+PROBLEM = ["spread_points", "--set", "n=10", "--without", "lp"]
 # Every frame ends by hiding or showing the cursor.
 FRAME_END = re.compile(rb"\x1b\[\?25[lh]")
 
@@ -115,7 +115,7 @@ def idle(screen: Screen, label: str) -> None:
 def live(command: list[str], session: Path) -> None:
     wall, processor = headless(command)
     screen = Screen([*command, "--record", str(session)])
-    elapsed = screen.wait_for(b"LIMIT|OPTIMAL") - screen.started
+    elapsed = screen.wait_for(b"LIMIT") - screen.started
     show("speed with screen and recording, by the clock", f"{wall / elapsed:.0%} ({wall:.1f} s, {elapsed:.1f} s)")
     used = screen.processor_seconds()
     show("the same, by the processor time of all threads", f"{processor / used:.0%} ({processor:.1f} s, {used:.1f} s)")
@@ -151,7 +151,7 @@ def replay(binary: str, session: Path) -> None:
 def limited(command: list[str]) -> None:
     screen = Screen([*command, "--memory-limit", "150"])
     screen.wait_for(b"folded")
-    screen.wait_for(b"LIMIT|OPTIMAL")
+    screen.wait_for(b"LIMIT")
     show("with --memory-limit 150: folds and ends; peak memory", f"{screen.peak_megabytes():.0f} MB")
     screen.quit()
 
