@@ -137,7 +137,7 @@ fn pressure(input: &str) -> Parsed<'_, Basis<'_>> {
     let (rest, word) = next(after);
     match PRESSURES.iter().find(|unit| unit.0 == word.text) {
         Some(unit) => Ok((rest, Basis::Pressure(value, unit.1))),
-        None => expected(after, "a unit of pressure: Pa, kPa, MPa, bar or atm"),
+        None => refuse(Fault::new(word.text, "expected a unit of pressure: Pa, kPa, MPa, bar or atm")),
     }
 }
 

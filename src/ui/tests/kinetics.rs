@@ -57,7 +57,7 @@ fn the_tab_comes_first_and_says_what_stops_a_face() {
     assert_shows(bench.press("j j j j"), &["HO2 up to", "Stopped by HO2", "37 O + HO2 => O2 + OH", "99.9%"]);
     assert_shows(bench.press("e"), &["Error of H", "proved by search"]);
     for (width, height) in [(40, 12), (41, 50), (300, 13)] {
-        assert!(bench.screen(width, height).contains("H2 "));
+        assert!(bench.screen(width, height).contains("▌HO2"));
     }
 }
 
