@@ -50,7 +50,9 @@ def memory(binary: str, problem: str, megabytes: int, seconds: float) -> None:
     with subprocess.Popen([binary, "solve", problem, *flags], stdout=subprocess.PIPE) as process:
         report = json.load(process.stdout) if process.stdout else {}
         peak = os.wait4(process.pid, 0)[2].ru_maxrss / 1024
-    print(f"{report['nodes']} nodes in {report['seconds']:.0f} s took at most {peak:.0f} MB of the {megabytes} allowed.")
+    print(
+        f"{report['nodes']} nodes in {report['seconds']:.0f} s took at most {peak:.0f} MB of the {megabytes} allowed."
+    )
     print(f"It ended because {report.get('reason')}.")
 
 

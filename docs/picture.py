@@ -125,16 +125,18 @@ def svg(capture: str, columns: int) -> str:
             spans = "".join(f'<tspan x="{at}">{escape(letter)}</tspan>' for at, letter in words)
             texts += [f'<text y="{y + 14}" fill="{ink}"{weight}>{spans}</text>'] if words else []
     width, height = columns * WIDTH + 2 * MARGIN, len(screen) * HEIGHT + 2 * MARGIN
-    return "\n".join([
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width}" height="{height}">',
-        f'<rect width="{width}" height="{height}" rx="10" fill="{background}"/>',
-        f'<g transform="translate({MARGIN} {MARGIN})" font-size="14.5" '
-        + 'font-family="DejaVu Sans Mono,Menlo,Consolas,monospace">',
-        *(f'<path fill="{colour}" d="{path}"/>' for colour, path in [*papers.items(), *fills.items()]),
-        *(
-            f'<path fill="none" stroke="{colour}" stroke-width="{size}" stroke-linecap="round" d="{path}"/>'
-            for (colour, size), path in strokes.items()
-        ),
-        *texts,
-        "</g></svg>\n",
-    ])
+    return "\n".join(
+        [
+            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width}" height="{height}">',
+            f'<rect width="{width}" height="{height}" rx="10" fill="{background}"/>',
+            f'<g transform="translate({MARGIN} {MARGIN})" font-size="14.5" '
+            + 'font-family="DejaVu Sans Mono,Menlo,Consolas,monospace">',
+            *(f'<path fill="{colour}" d="{path}"/>' for colour, path in [*papers.items(), *fills.items()]),
+            *(
+                f'<path fill="none" stroke="{colour}" stroke-width="{size}" stroke-linecap="round" d="{path}"/>'
+                for (colour, size), path in strokes.items()
+            ),
+            *texts,
+            "</g></svg>\n",
+        ]
+    )

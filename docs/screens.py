@@ -1,6 +1,6 @@
 """Draws docs/screen.svg and the screens in docs/walkthrough.md again, by driving the program in tmux.
 
-    python3 docs/screens.py target/release/boxwood
+python3 docs/screens.py target/release/boxwood
 """
 
 import os

@@ -21,7 +21,6 @@
 //! assert!((report.value("width").unwrap() - 2.0).abs() < 1e-3);
 //! # Ok::<(), boxwood::Error>(())
 //! ```
-#![allow(dead_code, unused_imports)]
 
 mod arith;
 mod cli;

@@ -272,18 +272,18 @@ impl Neg for &Real {
     }
 }
 
+/// Two fractions over their common denominator.
+fn add_fractions(a: Small, b: Small) -> Small {
+    (a.0 * b.1 + b.0 * a.1, a.1 * b.1)
+}
+
 impl Add for &Real {
     type Output = Real;
     fn add(self, rhs: Self) -> Real {
         match (self.is(0.0), rhs.is(0.0)) {
             (true, _) => rhs.clone(),
             (_, true) => self.clone(),
-            _ => self.combine(
-                rhs,
-                self.range + rhs.range,
-                |a, b| (a.0 * b.1 + b.0 * a.1, a.1 * b.1),
-                |a, b| a + b,
-            ),
+            _ => self.combine(rhs, self.range + rhs.range, add_fractions, |a, b| a + b),
         }
     }
 }

@@ -121,7 +121,7 @@ pub fn resume(args: &Resume) -> Outcome {
             return screen::show(Start::Replay { reader, rival: None }, settings, &args.export);
         }
         return screen::show(
-            Start::Solve { session: Box::new(session), options, reload: None, warning },
+            Start::Solve { session: Box::new(session), options: Box::new(options), reload: None, warning },
             settings,
             &args.export,
         );

@@ -2,7 +2,7 @@
 
 use super::flags::{Flags, Input};
 use super::progress::Meter;
-use super::{Outcome, output, report, sessions};
+use super::{Outcome, output, sessions};
 use crate::event::{Control, Event, Options, Report};
 use crate::parse::{Error, Problem};
 use crate::search::Link;

@@ -17,7 +17,7 @@ mod tests;
 
 pub use diagnostic::{Diagnostic, Error};
 pub use nesting::{Follower, ForAll, Guard, Nesting};
-pub use source::{Attachments, Content, DataFile, Source};
+pub use source::{Attachments, Content, Source};
 pub use summary::Summary;
 
 use crate::model::{ExprId, Graph, Model};

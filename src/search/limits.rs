@@ -39,7 +39,7 @@ pub struct Limits {
 }
 
 /// Half of the machine's memory in megabytes, or a modest figure where that is not known.
-pub fn default_memory_limit() -> u64 {
+fn default_memory_limit() -> u64 {
     static LIMIT: OnceLock<u64> = OnceLock::new();
     *LIMIT.get_or_init(|| {
         let info = std::fs::read_to_string("/proc/meminfo").unwrap_or_default();

@@ -16,7 +16,7 @@ mod tests;
 mod watch;
 
 pub use gap::Gap;
-pub use limits::{Clock, Limits, default_memory_limit};
+pub use limits::{Clock, Limits};
 pub use processor::Processor;
 pub use steering::{Mode, Steering};
 

@@ -8,7 +8,6 @@ use super::queue::{Lane, Queue};
 use super::steering::{Mode, Steering};
 use super::watch::Watch;
 use super::{Goal, Levels, Processor};
-use crate::arith::Interval;
 use crate::event::{
     Branch, Breakpoint, Checkpoint, Event, Fate, Incumbent, NodeId, Observer, Options, Pause, Progress,
     SplitRule,

@@ -105,8 +105,11 @@ pub struct Session {
     /// The settings after the last event.
     options: Options,
     memory: condense::Memory,
-    folds: RefCell<FxHashMap<TypeId, (usize, Rc<dyn Any>)>>,
+    folds: RefCell<FxHashMap<TypeId, FoldState>>,
 }
+
+/// A fold's state, and how far it has got.
+type FoldState = (usize, Rc<dyn Any>);
 
 impl Session {
     pub fn new(header: Arc<Header>, problem: Option<Arc<Problem>>) -> Self {

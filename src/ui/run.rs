@@ -7,11 +7,10 @@ use super::theme::Look;
 use crate::event::{Checkpoint, Command, Control, Event, Options};
 use crate::parse::{Error, Problem};
 use crate::search::Link;
-use crate::session::{Ending, Header, Reader, Relay, Saving, Session, Writer};
+use crate::session::{Ending, Reader, Relay, Saving, Session, Writer};
 use crate::solver;
 use crossterm::event as input;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::mpsc::SyncSender;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
@@ -30,7 +29,7 @@ pub enum Start {
     /// A new solve if the session is empty, else the rest of the one that it holds.
     Solve {
         session: Box<Session>,
-        options: Options,
+        options: Box<Options>,
         reload: Option<Reload>,
         warning: Option<String>,
     },
@@ -362,7 +361,7 @@ pub fn run(screen: Screen, start: Start, settings: Settings) -> Result<Ended, St
         Start::Solve { session, options, reload, warning } => {
             let mut app = App::new(*session, Feed::Solver, look, describe);
             app.warning = warning;
-            (app, Some(options), reload)
+            (app, Some(*options), reload)
         }
         Start::Replay { reader, rival } => {
             let mut app = App::new(reader.empty_session(), Feed::Loading(0.0), look, describe);

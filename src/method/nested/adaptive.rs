@@ -348,7 +348,8 @@ impl<'a, 'b> Adaptive<'a, 'b> {
                 / (2.0 * reach::PROBE)
         });
         let sensitivity = self.sensitivity.unwrap_or(estimate);
-        let affordable = (RESTRICTION_SHARE * gap.below(value) / sensitivity).min(1e-2).max(1e-15);
+        let affordable = RESTRICTION_SHARE * gap.below(value) / sensitivity;
+        let affordable = if affordable < 1e-2 { affordable.max(1e-15) } else { 1e-2 };
         let needed = if self.parts.families.is_empty() { 0.0 } else { 3.0 * furthest };
         let share = (self.boldness * affordable.max(needed)).min(0.3);
         if needed > affordable && sensitivity * share > 0.3 * (self.run.standing.upper() - value) {

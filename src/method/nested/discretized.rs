@@ -5,7 +5,7 @@ use super::family::{Family, sides};
 use super::reach;
 use crate::arith::{Interval, Real};
 use crate::event::Cut;
-use crate::model::{Constraint, ExprId, Graph, Limits, Model, Step, Tape};
+use crate::model::{Constraint, ExprId, Limits, Model, Step, Tape};
 use crate::text;
 
 /// A constraint that the restricted problem tightens.

@@ -105,10 +105,10 @@ impl Prover {
         for (variable, x) in self.point.iter_mut().enumerate() {
             let reach = tolerance * x.abs().max(1.0);
             let limits = &form.bounds[variable];
-            let at_bound = [&limits.lower, &limits.upper].into_iter().flatten();
+            let mut at_bound = [&limits.lower, &limits.upper].into_iter().flatten();
             let value = at_bound
-                .cloned()
-                .find(|end| (end.range().mid() - *x).abs() <= reach && !form.is_integer(variable));
+                .find(|end| (end.range().mid() - *x).abs() <= reach && !form.is_integer(variable))
+                .cloned();
             let value =
                 value.or_else(|| exact::fraction(exact::simple_fraction(*x, reach, largest_denominator)?));
             let value = value.filter(|value| limits.admit(value));

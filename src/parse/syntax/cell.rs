@@ -54,7 +54,7 @@ impl<'a> Cells<'a> {
                 token::all(text).last().into_iter().chain(token::all(self.rest).take(3)).collect();
             if let [whole, comma, decimals, ref after @ ..] = tokens[..]
                 && is_tight([whole, comma, decimals])
-                && !after.first().is_some_and(|next| next.text == ",")
+                && after.first().is_none_or(|next| next.text != ",")
             {
                 return Err(decimal_comma(comma.text));
             }

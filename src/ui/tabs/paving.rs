@@ -11,7 +11,6 @@ use crate::session::{Kind, ROOT, Search, Slot, Tree};
 use crate::ui::theme::Role;
 use crate::ui::widgets::Plot;
 use crate::ui::{inspector, words};
-use ratatui::style::Stylize;
 use std::cmp::Reverse;
 use std::collections::VecDeque;
 

@@ -217,11 +217,6 @@ impl<'a> Plot<'a> {
         }
     }
 
-    pub fn outline(&mut self, x: Interval, y: Interval, style: Style) {
-        let corners = [(x.lo, y.lo), (x.hi, y.lo), (x.hi, y.hi), (x.lo, y.hi), (x.lo, y.lo)];
-        corners.windows(2).for_each(|side| self.segment(side[0], side[1], 1, style));
-    }
-
     /// Draws a rectangle's edge in whole cells, over whatever is there.
     pub fn frame(&mut self, x: Interval, y: Interval, style: Style) {
         match self.cells(x, y) {

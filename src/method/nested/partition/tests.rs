@@ -56,10 +56,8 @@ fn cells_cover_the_parameters_and_are_classed_truly() {
             let cell = cells.iter().find(holds).expect("the cells cover the parameters");
             let values = family.values(&points(&design), &points(&at));
             let (guard, excess) = (values[0], values[1]);
-            assert!(
-                !(cell.class == Class::Inside && guard.lo > 0.0)
-                    && !(cell.class == Class::Outside && guard.hi < 0.0)
-            );
+            assert!(!(cell.class == Class::Inside && guard.lo > 0.0));
+            assert!(!(cell.class == Class::Outside && guard.hi < 0.0));
             assert!(!(cell.is_excluded && excess.lo > 0.0));
             seen[cell.class as usize] += 1;
         }
