@@ -74,7 +74,7 @@ def enlarged(binary: str, folder: Path, copies: int) -> list[Path]:
         )
 
     def entry(name: str, copy: int) -> str:
-        whole = re.findall(rf"^{re.escape(name)} .*\n.*\n.*\n.*\n", thermo, re.MULTILINE)[0]
+        whole: str = re.findall(rf"^{re.escape(name)} .*\n.*\n.*\n.*\n", thermo, re.MULTILINE)[0]
         return f"{name}_{copy}".ljust(18) + str(whole[18:])
 
     each = range(copies)

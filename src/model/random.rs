@@ -182,7 +182,8 @@ fn structured(rng: &mut Rng, graph: &mut Graph, n: usize) -> ExprId {
                 let (other, over) = (graph.mul(line, line), graph.binary(Binary::Div, square, y));
                 let length =
                     graph.sum(Real::double(f64::from(rng.u8(..2))), [(&b * &b, square), (Real::ONE, other)]);
-                terms.push((a, if rng.bool() { over } else { graph.unary(Unary::Sqrt, length) }));
+                let radicand = if rng.bool() { length } else { graph.mul(x, y) };
+                terms.push((a, if rng.u8(..3) == 0 { over } else { graph.unary(Unary::Sqrt, radicand) }));
             }
             5 => {
                 let powers = [x, y].map(|base| graph.unary(Unary::PowInt(rng.i32(0..=4)), base));

@@ -35,7 +35,7 @@ switches! {
     products: true, "products of constraints with variables";
     monomials: true, "relaxing products of powers through their logarithms";
     curves: true, "envelopes of whole subexpressions in one quantity";
-    cones: true, "cuts for relative entropies, norms and squares over lines";
+    cones: true, "cuts for relative entropies, norms, geometric means and squares over lines";
     growth: true, "bounds from leading powers where a variable is unbounded";
     monotonicity: true, "the monotonicity test";
     newton: true, "the concavity test and interval Newton on the gradient";

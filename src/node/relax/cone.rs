@@ -21,6 +21,8 @@ enum Shape {
     Entropy { x: Slot, s: Slot, x_log_x: Slot },
     /// The term is `x^2 / s`, with `s` positive.
     SquareOver { x: Slot, s: Slot },
+    /// The term is `sqrt(x * s)`, with neither negative.
+    Mean { x: Slot, s: Slot },
     /// The term is the length of the vector of `weight * slot`, with one more entry that is constant.
     Norm { entries: Vec<(Slot, Interval)>, constant: Interval },
 }
@@ -44,6 +46,9 @@ pub fn find(tape: &Tape, root: &[Interval]) -> Vec<Cone> {
             Some(Shape::SquareOver { x: argument(Unary::PowInt(2), square)?, s })
         }
         Step::Unary(Unary::Sqrt, sum) => match tape.steps()[sum as usize] {
+            Step::Binary(Binary::Mul, x, s) if root[x as usize].lo >= 0.0 && root[s as usize].lo >= 0.0 => {
+                Some(Shape::Mean { x, s })
+            }
             Step::Sum(constant, terms) if constant.lo >= 0.0 => {
                 let entry = |&(weight, term): &(Interval, Slot)| {
                     Some((argument(Unary::PowInt(2), term).filter(|_| weight.lo >= 0.0)?, weight.sqrt()))
@@ -70,6 +75,7 @@ impl Cone {
         match self.shape {
             Shape::Entropy { x, s, .. } => (values[x as usize] / values[s as usize]).clamp(1e-9, 1e9),
             Shape::SquareOver { x, s } => (values[x as usize] / values[s as usize]).clamp(-1e6, 1e6),
+            Shape::Mean { x, s } => (values[x as usize] / values[s as usize]).sqrt().clamp(1e-4, 1e4),
             Shape::Norm { .. } => f64::NAN,
         }
     }
@@ -85,6 +91,8 @@ impl Cone {
             }
             // `(x - r s)^2 / s >= 0`
             Shape::SquareOver { x, s } => terms.extend([(self.slot, ONE), (x, r? * -2.0), (s, r?.sqr())]),
+            // `(sqrt(x) - r sqrt(s))^2 >= 0`
+            Shape::Mean { x, s } => terms.extend([(x, ONE), (self.slot, r? * -2.0), (s, r?.sqr())]),
             // The Cauchy-Schwarz inequality, with a unit vector that the intervals enclose.
             Shape::Norm { ref entries, constant } => {
                 let part = |&(slot, weight): &(Slot, Interval)| {
