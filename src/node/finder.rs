@@ -10,6 +10,8 @@ use crate::arith::Interval;
 use crate::event::Technique;
 use fastrand::Rng;
 
+/// After this much work, about 50 ms, the remaining choices are rounded with no propagation.
+const ROUNDING_WORK: u64 = 100_000_000;
 const PROPAGATED: Cause = Cause::of(Technique::Propagation);
 
 #[derive(Clone, Debug, Default)]
@@ -142,7 +144,9 @@ impl Finder {
         self.dive.load(form, &region.ranges);
         let wanted =
             |slot: usize, range: Interval| moderate(range, hint.map_or(range.mid(), |hint| hint[slot]));
-        loop {
+        let work_limit = self.dive.work + ROUNDING_WORK;
+        while self.dive.work < work_limit {
+            self.dive.work += 10 * (form.shape.choices.len() + region.ranges.len()) as u64;
             let ranges = &self.dive.ranges;
             let open =
                 form.shape.choices.iter().filter(|&&slot| self.dive.live[slot] && ranges[slot].width() > 0.0);
@@ -169,6 +173,7 @@ impl Finder {
                 fix(&mut self.dive, second)?;
             }
         }
+        Ok(())
     }
 
     /// Looks for a better point from `region`, where the relaxation's solution is `hint`, and says whether it

@@ -49,10 +49,10 @@ use std::sync::Arc;
 pub enum Inheritance {
     /// Only the variables' ranges, as at the root and after a resume.
     Variables(Vec<Interval>),
-    /// After a resume: the variables' ranges, and those of the slots that were branched on.
-    Branched(Vec<Interval>, Vec<(u32, Interval)>),
-    /// The range of every slot, and where the parent's linear program ended.
-    Slots { ranges: Box<[Interval]>, vertex: Box<[relax::Key]> },
+    /// After a resume, or to save memory: the variables' ranges, and those of the terms that were branched on.
+    Branched { variables: Box<[Interval]>, terms: Box<[(u32, Interval)]>, vertex: Box<[relax::Key]> },
+    /// The range of every slot, the terms that were branched on, and where the parent's linear program ended.
+    Slots { ranges: Box<[Interval]>, terms: Box<[u32]>, vertex: Box<[relax::Key]> },
 }
 
 /// An open node.
@@ -71,8 +71,12 @@ impl Node {
     pub fn bytes(&self) -> usize {
         let inherited = match &*self.inheritance {
             Inheritance::Variables(ranges) => size_of_val(&ranges[..]),
-            Inheritance::Branched(ranges, terms) => size_of_val(&ranges[..]) + size_of_val(&terms[..]),
-            Inheritance::Slots { ranges, vertex } => size_of_val(&ranges[..]) + size_of_val(&vertex[..]),
+            Inheritance::Branched { variables, terms, vertex } => {
+                size_of_val(&variables[..]) + size_of_val(&terms[..]) + size_of_val(&vertex[..])
+            }
+            Inheritance::Slots { ranges, terms, vertex } => {
+                size_of_val(&ranges[..]) + size_of_val(&terms[..]) + size_of_val(&vertex[..])
+            }
         };
         2 * size_of::<Self>() + 100 + inherited
     }
@@ -115,4 +119,8 @@ pub trait Host {
     fn offer(&self, candidate: Candidate) -> bool;
     /// The search is about to end, so optional work should be skipped.
     fn is_ending(&self) -> bool;
+    /// So many nodes are open that each should be small, even if it then takes longer to take up.
+    fn is_crowded(&self) -> bool {
+        false
+    }
 }

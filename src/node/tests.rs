@@ -30,6 +30,10 @@ impl Host for FixedCutoff {
         false
     }
 
+    fn is_crowded(&self) -> bool {
+        self.offered.borrow().len() % 2 == 1
+    }
+
     fn is_ending(&self) -> bool {
         false
     }

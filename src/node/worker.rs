@@ -33,6 +33,8 @@ pub struct Worker<'a> {
     /// Whether the relaxation has a solution for the current node.
     relaxed: bool,
     vertex: Vec<Key>,
+    /// The terms that were branched on, on the way to the current node.
+    branched: Vec<u32>,
     guide: Vec<f64>,
     finder: Finder,
     /// `None` if its tests can never apply.
@@ -73,6 +75,7 @@ impl<'a> Worker<'a> {
             relaxation,
             relaxed: false,
             vertex: Vec::new(),
+            branched: Vec::new(),
             guide: Vec::new(),
             finder: Finder::default(),
             stationary: (form.switches.monotonicity && stationary::may_apply(form)).then(Stationary::default),
@@ -184,36 +187,54 @@ impl<'a> Worker<'a> {
             }
         };
         self.journal.book(Technique::Branching, false);
-        let (ranges, vertex) = (self.region.ranges[..].into(), self.vertex[..].into());
-        Ok(Verdict::Split(split, Arc::new(Inheritance::Slots { ranges, vertex })))
+        Ok(Verdict::Split(split, Arc::new(self.bequeath(host.is_crowded()))))
+    }
+
+    fn bequeath(&self, compactly: bool) -> Inheritance {
+        let (ranges, vertex) = (&self.region.ranges, self.vertex[..].into());
+        if compactly {
+            let terms = self.branched.iter().map(|&slot| (slot, ranges[slot as usize])).collect();
+            Inheritance::Branched { variables: self.variables().into(), terms, vertex }
+        } else {
+            Inheritance::Slots { ranges: ranges[..].into(), terms: self.branched[..].into(), vertex }
+        }
     }
 
     fn take_up(&mut self, node: &Node, detail: Detail) -> Result<(), Cause> {
-        let form = self.form;
+        let (form, cause) = (self.form, Cause::of(Technique::Branching));
         self.vertex.clear();
-        match &*node.inheritance {
-            Inheritance::Variables(ranges) => {
-                self.journal.begin(detail, ranges.iter().copied());
-                self.region.start(form, ranges)
-            }
-            Inheritance::Branched(ranges, terms) => {
-                self.journal.begin(detail, ranges.iter().copied());
-                self.region.start(form, ranges)?;
-                terms.iter().try_for_each(|&(slot, range)| {
-                    self.region.restrict(form, slot as usize, range, Cause::of(Technique::Branching))
-                })
-            }
-            Inheritance::Slots { ranges, vertex } => {
+        self.branched.clear();
+        let (variables, mut outcome) = match &*node.inheritance {
+            Inheritance::Variables(variables) => (&variables[..], self.region.start(form, variables)),
+            Inheritance::Branched { variables, terms, vertex } => {
                 self.vertex.extend_from_slice(vertex);
-                self.region.load(form, ranges);
-                let cut = node.origin.map_or(Ok(()), |(split, is_upper)| {
-                    let cause = Cause::of(Technique::Branching);
-                    self.region.restrict(form, split.slot as usize, split.side(is_upper), cause)
+                self.branched.extend(terms.iter().map(|term| term.0));
+                let outcome = self.region.start(form, variables).and_then(|()| {
+                    terms.iter().try_for_each(|&(slot, range)| {
+                        self.region.restrict(form, slot as usize, range, cause)
+                    })
                 });
-                self.journal.begin(detail, self.region.variables(form).iter().copied());
-                cut
+                (&variables[..], outcome)
             }
+            Inheritance::Slots { ranges, terms, vertex } => {
+                self.vertex.extend_from_slice(vertex);
+                self.branched.extend_from_slice(terms);
+                self.region.load(form, ranges);
+                (&ranges[..form.variables()], Ok(()))
+            }
+        };
+        let cut = node.origin.map(|(split, is_upper)| (split.slot, split.side(is_upper)));
+        let as_cut = |(&range, slot): (&Interval, u32)| {
+            cut.filter(|cut| cut.0 == slot).map_or(range, |cut| range.intersect(cut.1))
+        };
+        self.journal.begin(detail, variables.iter().zip(0..).map(as_cut));
+        if let Some((slot, side)) = cut {
+            if slot as usize >= form.variables() && !self.branched.contains(&slot) {
+                self.branched.push(slot);
+            }
+            outcome = outcome.and_then(|()| self.region.restrict(form, slot as usize, side, cause));
         }
+        outcome
     }
 
     /// Runs one technique, and then checks the bound.

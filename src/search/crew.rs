@@ -5,7 +5,7 @@ use super::gap::Gap;
 use super::state::{End, Next, State};
 use crate::event::{Control, NodeId};
 use crate::node::{Candidate, Host};
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::Scope;
 use std::time::{Duration, Instant};
@@ -15,17 +15,27 @@ const WORK_ALONE: u64 = 2_000_000;
 
 /// What workers read often, kept outside the lock.
 #[derive(Debug, Default)]
-pub struct Levels([AtomicU64; 4]);
+pub struct Levels {
+    values: [AtomicU64; 4],
+    is_crowded: AtomicBool,
+}
 
 impl Levels {
     pub fn publish(&self, cutoff: f64, to_beat: f64, gap: Gap) {
-        for (cell, value) in self.0.iter().zip([cutoff, to_beat, gap.relative, gap.absolute]) {
+        for (cell, value) in self.values.iter().zip([cutoff, to_beat, gap.relative, gap.absolute]) {
             cell.store(value.to_bits(), Ordering::Relaxed);
         }
     }
 
+    /// It writes only on a change, so that the other threads keep their copy of the cache line.
+    pub fn set_crowded(&self, is_crowded: bool) {
+        if self.is_crowded.load(Ordering::Relaxed) != is_crowded {
+            self.is_crowded.store(is_crowded, Ordering::Relaxed);
+        }
+    }
+
     fn read(&self, index: usize) -> f64 {
-        f64::from_bits(self.0[index].load(Ordering::Relaxed))
+        f64::from_bits(self.values[index].load(Ordering::Relaxed))
     }
 }
 
@@ -58,6 +68,10 @@ impl Host for Line<'_, '_> {
 
     fn offer(&self, candidate: Candidate) -> bool {
         self.crew.lock().offer(candidate, self.node)
+    }
+
+    fn is_crowded(&self) -> bool {
+        self.crew.levels.is_crowded.load(Ordering::Relaxed)
     }
 
     fn is_ending(&self) -> bool {

@@ -25,6 +25,9 @@ const WORK_FOR_PROOF: u64 = 40_000_000;
 /// The least work that goes into the rest of the tree once a node is set aside with the gap open.
 const WORK_AFTER_STALL: u64 = 400_000_000;
 
+/// Past this size of the open nodes, new ones are stored compactly.
+const CROWDED_BYTES: usize = 100 << 20;
+
 /// Why the search ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum End {
@@ -152,7 +155,11 @@ impl<'a> State<'a> {
             node.terms.retain(|term| (term.0 as usize) < slots && !term.1.is_empty());
             let inheritance = match node.terms[..] {
                 [] => Inheritance::Variables(ranges),
-                _ => Inheritance::Branched(ranges, node.terms),
+                _ => Inheritance::Branched {
+                    variables: ranges.into(),
+                    terms: node.terms.into(),
+                    vertex: Box::default(),
+                },
             };
             self.open(node.id, node.depth, node.bound.max(f64::NEG_INFINITY), inheritance);
         }
@@ -421,6 +428,8 @@ impl<'a> State<'a> {
         {
             self.update_cutoff();
         }
+        // Listing needs every slot's range.
+        self.levels.set_crowded(self.queue.bytes() > CROWDED_BYTES && self.listing.is_none());
         self.report_progress(job.detail == Detail::Phases);
         self.check_breakpoints(&job.node, fate, worker.variables());
     }
