@@ -6,7 +6,7 @@ use crate::event::{
     Breakpoint, Command, Control, Event, Incumbent, Observer, Options, Pause, Progress, Proof, Setting,
     Status, Subproblems,
 };
-use crate::model::{Model, Sense};
+use crate::model::{Model, Sense, Variable};
 use crate::node::Candidate;
 use crate::search::{self, Clock, Gap, Goal, Link, Mode, Steering};
 use std::time::Duration;
@@ -70,19 +70,13 @@ pub struct Run<'a> {
 
 /// The candidate's feasible point, as closely as its proof places it.
 fn enclosure(model: &Model, candidate: Candidate) -> (Vec<Real>, Proof) {
-    let value = |(index, &x): (usize, &f64)| match (&candidate.proof, &model.variables[index]) {
-        (_, variable) if variable.integer => Real::double(x),
-        (Proof::Miranda { region, .. }, _) => Real::within(region[index]),
-        // The exact value is `x`, or a fraction or a limit of which `x` is the nearest double or one beside it.
-        (_, variable) => {
-            let beside = Interval::new(x.next_down().next_down(), x.next_up().next_up());
-            let limits = variable.limits.lower.iter().chain(&variable.limits.upper);
-            let is_near = |range: &Interval| !range.intersect(beside).is_empty();
-            let range = limits.map(Real::range).filter(is_near).fold(beside, Interval::hull);
-            Real::within(range.intersect(variable.limits.outer()))
-        }
+    let value = |((variable, &x), &range): ((&Variable, &f64), &Interval)| {
+        if variable.integer { Real::double(x) } else { Real::within(range) }
     };
-    (candidate.point.iter().enumerate().map(value).collect(), candidate.proof)
+    (
+        model.variables.iter().zip(&candidate.point).zip(&candidate.region).map(value).collect(),
+        candidate.proof,
+    )
 }
 
 impl<'a> Run<'a> {

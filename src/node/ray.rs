@@ -4,7 +4,6 @@
 use super::Formulation;
 use super::proof::{Candidate, simple_fraction};
 use crate::arith::{Dual, Grade, Graded, Interval, Number};
-use crate::event::Proof;
 
 /// Rays along one variable are tried for at most this many.
 const MAX_AXES: usize = 24;
@@ -45,16 +44,13 @@ fn heading(point: &[f64]) -> Option<Vec<f64>> {
 
 /// Whether the objective is proved to have no lower bound, by a ray from this proved point.
 pub fn is_unbounded_from(form: &Formulation, candidate: &Candidate) -> bool {
-    let point = &candidate.point;
-    let start: Vec<Interval> = match &candidate.proof {
-        Proof::Failed(_) => return false,
-        Proof::Miranda { region, .. } => region.clone(),
-        // The feasible point may be a fraction beside the doubles.
-        _ => point.iter().map(|x| Interval::new(x.next_down(), x.next_up())).collect(),
-    };
+    let (point, start) = (&candidate.point, &candidate.region);
+    if start.len() != point.len() {
+        return false;
+    }
     let open = (0..point.len()).filter(|&j| !form.declared[j].is_bounded()).take(MAX_AXES);
     let axes = open.flat_map(|j| {
         [1.0, -1.0].map(|sign| (0..point.len()).map(|k| if k == j { sign } else { 0.0 }).collect())
     });
-    heading(point).into_iter().chain(axes).any(|direction| descends_for_ever(form, &start, &direction))
+    heading(point).into_iter().chain(axes).any(|direction| descends_for_ever(form, start, &direction))
 }

@@ -25,11 +25,16 @@ pub struct Split {
     units: [f32; 2],
 }
 
+/// Rounded down, since past 2^53 the next whole number may not be a double.
+fn start_of_upper(below: f64, is_whole: bool) -> f64 {
+    (Interval::point(below) + Interval::point(f64::from(is_whole))).lo
+}
+
 impl Split {
     /// At the middle of a bounded range.
     pub fn bisecting(slot: usize, range: Interval, is_whole: bool) -> Self {
         let below = if is_whole { range.mid().floor().min(range.hi - 1.0) } else { range.mid() };
-        let above = below + f64::from(is_whole);
+        let above = start_of_upper(below, is_whole);
         Self {
             slot: slot as Slot,
             below,
@@ -55,7 +60,7 @@ impl Split {
         Self {
             slot: slot as Slot,
             below,
-            above: below + f64::from(is_whole),
+            above: start_of_upper(below, is_whole),
             rule,
             upper_first,
             units: [1.0; 2],

@@ -97,11 +97,7 @@ fn a_feasible_point_below_the_cutoff_survives_every_step() {
 
 /// Intervals on the model as written must not refute a proof.
 fn assert_is_feasible(model: &Model, candidate: &Candidate, seed: u64) {
-    let region: Vec<Interval> = match &candidate.proof {
-        crate::event::Proof::Miranda { region, .. } => region.clone(),
-        crate::event::Proof::Direct => candidate.point.iter().map(|&x| Interval::point(x)).collect(),
-        _ => candidate.point.iter().map(|x| Interval::new(x.next_down(), x.next_up())).collect(),
-    };
+    let region = &candidate.region;
     let objective = model.objective.as_ref().unwrap();
     let roots: Vec<_> = model.constraints.iter().map(|row| row.body).chain([objective.body]).collect();
     let values = crate::model::Tape::new(&model.graph, region.len(), &roots).values(region.iter().copied());

@@ -113,3 +113,38 @@ fn a_conflict_leaves_out_the_innocent_constraints() {
     let text = "var x; var y; var z; a: x^2 + y^2 <= 1; b: z >= x; c: x + y >= 2; d: z * y <= 7;";
     assert_eq!(solve_and_explain(&model(text), &one_thread(), Link::default()).conflict, ["a", "c"]);
 }
+
+#[test]
+fn a_ray_starts_from_the_feasible_point_and_not_from_a_double_near_it() {
+    let text = "var x; var y >= 0; minimize f: (x - 2) * y; c: x = exp(log(2) * 7) / 64;";
+    let report = solve(&model(text), &Options { node_limit: Some(50), ..one_thread() }, Link::default());
+    assert_ne!(report.status, Status::Unbounded);
+}
+
+#[test]
+fn a_model_with_too_many_gradient_entries_is_still_searched() {
+    let text = "var x{1..300} in [0, 1]; var y in [1, 2]; var s = sum{i in 1..300} x[i];
+        minimize f: y + sum{k in 1..8000} sin(k + s); c: y^2 = 2;";
+    let model = model(text);
+    let form = Formulation::new(&model, &one_thread());
+    assert!(form.stated.supports.is_none());
+    let link = Link::default();
+    link.control.send(crate::event::Command::Try(vec![1.0; 301]));
+    let options = Options { node_limit: Some(0), without: vec!["local".into()], ..one_thread() };
+    assert_eq!(solve(&model, &options, link).status, Status::Limit);
+}
+
+#[test]
+fn rounding_many_integers_does_not_take_quadratic_work() {
+    let text = "var x{1..20000} binary; maximize f: sum{i in 1..20000} (1 + i mod 7) * x[i];
+        c: sum{i in 1..20000} (1 + i mod 5) * x[i] <= 20000; d: sum{i in 1..20000} x[i] >= 10;";
+    let report = solve(&model(text), &Options { node_limit: Some(1), ..one_thread() }, Link::default());
+    assert!(report.upper >= Some(50_000.0), "{:?}", report.upper);
+}
+
+#[test]
+fn the_halves_of_a_vast_whole_range_leave_no_number_out() {
+    let centre = 2f64.powi(53) + 2.0;
+    let split = node::Split::bisecting(0, crate::arith::Interval::new(centre - 2.0, centre + 2.0), true);
+    assert!(split.above <= split.below);
+}

@@ -70,7 +70,7 @@ impl<'a> Prover<'a> {
         let host = Collector { run, found: RefCell::default() };
         self.worker.try_point(point, improve, &host);
         let mut is_taken = false;
-        for Candidate { point, objective, upper, proof } in host.found.into_inner() {
+        for Candidate { point, objective, upper, proof, .. } in host.found.into_inner() {
             let violation = node::violation_at(self.form, &point);
             is_taken |= run.offer(Found { point, objective, upper, violation, proof });
         }

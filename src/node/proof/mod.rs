@@ -21,6 +21,8 @@ pub struct Candidate {
     pub objective: f64,
     /// Some feasible point is proved to be at most this; infinite without a proof.
     pub upper: f64,
+    /// Holds that feasible point, which need not be `point`. Empty if no box is known to.
+    pub region: Vec<Interval>,
     pub proof: Proof,
 }
 
@@ -192,7 +194,8 @@ impl Prover {
         let enclosure = self.enclosures[system.objective as usize];
         let objective = objective.or((enclosure.grade > Grade::Partial).then_some(enclosure.range));
         let objective = objective.filter(|range| range.hi.is_finite()).ok_or(Failure::Undefined)?;
-        Ok(Candidate { point: self.point.clone(), objective: objective.mid(), upper: objective.hi, proof })
+        let (point, region) = (self.point.clone(), self.region.clone());
+        Ok(Candidate { point, objective: objective.mid(), upper: objective.hi, region, proof })
     }
 
     /// The point itself, if it is feasible as it stands.
@@ -266,6 +269,7 @@ impl Prover {
                 point,
                 objective,
                 upper: f64::INFINITY,
+                region: Vec::new(),
                 proof: Proof::Failed(failure.describe(form)),
             })
         });

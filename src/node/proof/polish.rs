@@ -37,9 +37,9 @@ impl Prover {
     /// rounding error, and so are the variables' bounds. Those that conflict when kept clear must hold
     /// exactly: such a variable is fixed, and such a row is marked as tight.
     pub(super) fn polish(&mut self, system: &System, margin: f64) {
-        let Some(supports) = &system.supports else { return };
         self.tight.clear();
         self.tight.extend(self.patch.rows.iter().map(|row| row.is_equality));
+        let Some(supports) = &system.supports else { return };
         let (mut steps, mut conflicts) = (0, 0);
         while steps < MAX_STEPS && conflicts < 2 * self.point.len() + 8 {
             self.patch.list_free();

@@ -2,7 +2,7 @@
 
 use super::{Group, are_near, hull};
 use crate::arith::Interval;
-use crate::event::{Proof, Solution};
+use crate::event::Solution;
 use crate::node::{Candidate, Collector, Formulation, Worker, at_most_one_optimum, at_most_one_solution};
 
 /// Proves what it can of each group, until it is late.
@@ -22,7 +22,7 @@ impl<'a> Judge<'a> {
         level: f64,
         is_late: &'a dyn Fn() -> bool,
     ) -> Self {
-        let incumbent = incumbent.map(|best| proved_box(form, best));
+        let incumbent = incumbent.map(|best| best.region);
         Self { form, worker: Worker::new(form), incumbent, level, is_late }
     }
 
@@ -41,7 +41,7 @@ impl<'a> Judge<'a> {
             let collector = Collector::new(self.is_late);
             self.worker.try_point(start, true, &collector);
             let good = collector.proved().filter(|found| found.upper <= self.level);
-            good.map(|found| proved_box(self.form, found)).find(is_beside)
+            good.map(|found| found.region).find(is_beside)
         });
         found.or_else(|| self.incumbent.clone().filter(is_beside))
     }
@@ -56,19 +56,6 @@ impl<'a> Judge<'a> {
         let ranges =
             named.map(|(variable, range)| (variable.name.clone(), range.lo + 0.0, range.hi + 0.0)).collect();
         Solution { ranges, proved, unique }
-    }
-}
-
-fn proved_box(form: &Formulation, candidate: Candidate) -> Vec<Interval> {
-    // A point may stand for a fraction, or a bound, that is not a double.
-    let around = |(variable, &x): (usize, &f64)| {
-        let is_double = form.is_integer(variable)
-            || candidate.proof == Proof::Direct && !form.bounds[variable].inner().is_empty();
-        if is_double { Interval::point(x) } else { Interval::new(x.next_down(), x.next_up()) }
-    };
-    match &candidate.proof {
-        Proof::Miranda { region, .. } => region.clone(),
-        _ => candidate.point.iter().enumerate().map(around).collect(),
     }
 }
 

@@ -171,6 +171,7 @@ impl<'a> Bounder<'a> {
                 point: found.point,
                 objective: found.objective,
                 upper: found.upper,
+                region: Vec::new(),
                 proof: found.proof,
             })
         })
