@@ -91,6 +91,11 @@ impl Limits {
         self.lower.as_ref()?.compare(self.upper.as_ref()?)
     }
 
+    /// Whether the limits are irrational and so close that their order is not known.
+    pub fn may_cross(&self) -> bool {
+        self.lower.is_some() && self.upper.is_some() && self.order().is_none()
+    }
+
     /// The one allowed value, if the limits are known to meet.
     pub fn fixed(&self) -> Option<&Real> {
         self.lower.as_ref().filter(|_| self.order() == Some(Ordering::Equal))

@@ -92,7 +92,10 @@ impl Finder {
         };
         self.saved.clear();
         self.saved.extend(point.iter().zip(&form.declared).map(around));
-        self.dive.start(form, &self.saved).and_then(|()| self.dive.propagate(form, 50)).is_err()
+        // The bounding system may have dropped a row that only defines a variable.
+        let values = form.stated.tape.values(self.saved.iter().copied());
+        form.stated.rows.iter().zip(values).any(|(row, value)| value.intersect(row.outer).is_empty())
+            || self.dive.start(form, &self.saved).and_then(|()| self.dive.propagate(form, 50)).is_err()
     }
 
     fn prove(&mut self, form: &Formulation, host: &dyn Host) -> bool {
@@ -177,13 +180,13 @@ impl Finder {
     }
 
     /// Looks for a better point from `region`, where the relaxation's solution is `hint`, and says whether it
-    /// found one. `work` is all the work so far, of which local solves get a share.
+    /// found one. `work` is all the work so far, of which local solves get a share unless one `is_urgent`.
     pub fn seek(
         &mut self,
         form: &Formulation,
         region: &Region,
         hint: Option<&[f64]>,
-        (is_root, work): (bool, u64),
+        (is_urgent, work): (bool, u64),
         host: &dyn Host,
         journal: &mut Journal,
     ) -> bool {
@@ -193,14 +196,12 @@ impl Finder {
             .extend(variables.iter().enumerate().map(|(j, range)| hint.map_or(range.mid(), |hint| hint[j])));
         self.settle(form, Some(region));
         let promising = self.is_promising(form, host);
-        let is_last_chance = variables.iter().all(|range| range.width() <= 1e-12 * range.magnitude());
         let share = match (promising, host.to_beat().is_finite()) {
             (true, _) => 0.7,
             (false, false) => 0.4,
             (false, true) => (1.0 / f64::from(3 + self.misses)).max(0.02),
         };
-        let is_due =
-            (self.spent as f64) < share * work as f64 || (is_root && !self.has_begun) || is_last_chance;
+        let is_due = (self.spent as f64) < share * work as f64 || !self.has_begun || is_urgent;
         if !(form.switches.local && is_due) {
             let direct = promising.then(|| self.prover.check(form, &self.point)).flatten();
             let found = direct.is_some_and(|direct| self.offer(direct, host));

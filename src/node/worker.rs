@@ -8,7 +8,7 @@ use super::miranda;
 use super::probe::{Finding, Parent, Probe};
 use super::relax::{Key, Relaxation};
 use super::stationary::{self, Stationary};
-use super::{Cause, Formulation, Host, Inheritance, Node, Outcome, Region, Splitter, Verdict};
+use super::{Cause, Formulation, Host, Inheritance, Node, Obstacle, Outcome, Region, Splitter, Verdict};
 use crate::arith::Interval;
 use crate::event::{SplitRule, Technique, TechniqueUse};
 use std::sync::Arc;
@@ -172,7 +172,11 @@ impl<'a> Worker<'a> {
                 forced,
             );
             match (choice, self.look_ahead(host)) {
-                (Err(obstacle), _) => return Ok(Verdict::SetAside(obstacle)),
+                (Err(obstacle), _) => {
+                    // No later node will look for this box's point.
+                    self.seek_points(matches!(obstacle, Obstacle::Tiny(_)), host)?;
+                    return Ok(Verdict::SetAside(obstacle));
+                }
                 (_, Some(Finding::Only(split, is_upper))) if restarts < MAX_RESTARTS => {
                     restarts += 1;
                     self.turn(Technique::Shaving, host, |worker| {
@@ -181,7 +185,7 @@ impl<'a> Worker<'a> {
                     })?;
                     self.propagate(host)?;
                     self.relax(host)?;
-                    self.seek_points(host)?;
+                    self.seek_points(false, host)?;
                 }
                 (_, Some(Finding::Best(split) | Finding::Only(split, _))) | (Ok(split), None) => break split,
             }
@@ -329,12 +333,11 @@ impl<'a> Worker<'a> {
         if found { self.propagate(host) } else { Ok(()) }
     }
 
-    fn seek_points(&mut self, host: &dyn Host) -> Result<(), Cause> {
+    fn seek_points(&mut self, is_urgent: bool, host: &dyn Host) -> Result<(), Cause> {
         let work = self.work();
         let hint = self.relaxation.as_ref().filter(|_| self.relaxed).map(|relaxation| &relaxation.values[..]);
         let hint = hint.or(Some(&self.inclusion.hint[..]).filter(|hint| !hint.is_empty()));
-        let is_root = self.depth == 0;
-        if self.finder.seek(self.form, &self.region, hint, (is_root, work), host, &mut self.journal) {
+        if self.finder.seek(self.form, &self.region, hint, (is_urgent, work), host, &mut self.journal) {
             self.form.bounding.tape.eval(self.finder.best.iter().copied(), &mut self.guide);
             self.propagate(host)?;
         }
@@ -400,7 +403,7 @@ impl<'a> Worker<'a> {
             self.relax(host)?;
             self.include(host)?;
             if round == 0 || self.depth == 0 {
-                self.seek_points(host)?;
+                self.seek_points(false, host)?;
             }
             if host.is_ending() {
                 break;

@@ -148,3 +148,10 @@ fn the_halves_of_a_vast_whole_range_leave_no_number_out() {
     let split = node::Split::bisecting(0, crate::arith::Interval::new(centre - 2.0, centre + 2.0), true);
     assert!(split.above <= split.below);
 }
+
+#[test]
+fn a_defined_objective_far_from_its_definition_is_no_incumbent() {
+    let text = "var a in [-4e4, 4e4]; var b in [-4e4, 4e4]; var f; minimize low: f; d: f = 3 * sin(a^28 + 2 * b^28);";
+    let report = solve(&model(text), &Options { node_limit: Some(12_000), ..one_thread() }, Link::default());
+    assert!(report.objective >= Some(-3.000_001), "{report:?}");
+}

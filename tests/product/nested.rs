@@ -98,3 +98,29 @@ fn a_bilevel_result_gives_the_followers_value() {
     assert!((result["follower_objective"].as_f64().unwrap() - 8404.4).abs() < 20.0, "{result}");
     assert_optimum(&solve_file("bilevel/mb10", &["--without", "fritz_john"]), 0.5);
 }
+
+#[test]
+fn a_point_fixed_at_an_irrational_constant_is_checked_where_it_truly_is() {
+    let fixed = "var x in [0, 1]; e: x = 1e8 * (sqrt(2) - 1.41421356);";
+    let result =
+        solve(&format!("{fixed} maximize f: x; c{{p in [0, 1]}}: x * p <= 1;"), &["--node-limit", "500"]);
+    assert!(result["lower"].as_f64().is_none_or(|lower| lower <= 0.237_309_504_881), "{result}");
+    let result = solve(&format!("{fixed} c{{p in [0, 1]}}: x >= 0.237309505 * p;"), &["--node-limit", "500"]);
+    assert_ne!(result["status"], "feasible");
+}
+
+#[test]
+fn a_reply_whose_search_was_cut_short_is_not_reported_as_feasible() {
+    let text = "var x in [0, 1]; minimize lead: (x - 0.5)^2;
+        follower { var y{1..6} in [-5, 5] := 4; minimize own:
+            sum{i in 1..5} (sin(3 * y[i] * y[i+1] + i) + cos(5 * y[i] - y[i+1])) + 0.01 * sum{i in 1..6} y[i]^2; }";
+    let result = solve(text, &["--node-limit", "1000"]);
+    assert!(result["status"] != "optimal" || result["follower_objective"].as_f64() < Some(-9.7), "{result}");
+}
+
+#[test]
+fn what_cannot_be_settled_is_refused() {
+    boxwood_fed(SINE.replace("[0, 3]", "[pi, 3.141592653589793]"), &["solve", "-"])
+        .assert_refused(&["too close"]);
+    boxwood_fed(SINE, &["solve", "-", "--all"]).assert_refused(&["--all"]);
+}

@@ -98,6 +98,9 @@ impl<'a, 'b> Adaptive<'a, 'b> {
     /// A coarse grid costs less than the rounds that would find its points one by one.
     fn seed(&mut self) {
         for family in self.parts.families.iter().filter(|family| family.guards.is_empty()) {
+            if self.run.limit().is_some() {
+                return;
+            }
             let used = (0..family.variables).filter(|&variable| family.uses(variable)).count();
             for at in grid(&used_host(family), 2 * used + 1).0 {
                 self.add(family.cut(&at));
@@ -201,7 +204,7 @@ impl<'a, 'b> Adaptive<'a, 'b> {
         let mut trial = Trial::of(self.run, self.parts, point, manner);
         let mut furthest: f64 = 0.0;
         for cut in std::mem::take(&mut trial.cuts) {
-            if self.add(cut.clone()) {
+            if self.run.limit().is_none() && self.add(cut.clone()) {
                 furthest = furthest.max(self.relaxed.distance_to_newest(point));
                 self.add_tracking(cut, point);
             }

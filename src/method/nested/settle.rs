@@ -28,7 +28,8 @@ impl Rounding {
             Real::double(above).binary(Binary::Div, &Real::double(below))
         };
         let simple = limits.lower.iter().chain(&limits.upper).find(is_near).cloned().or_else(fraction);
-        simple.filter(|simple| limits.admit(simple)).unwrap_or_else(|| Real::double(inner.clamp(value)))
+        let allowed = if inner.is_empty() { limits.outer() } else { inner };
+        simple.filter(|simple| limits.admit(simple)).unwrap_or_else(|| Real::double(allowed.clamp(value)))
     }
 
     pub fn point(self, variables: &[Variable], point: &[f64]) -> Vec<Real> {

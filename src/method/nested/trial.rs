@@ -8,7 +8,7 @@ use super::run::{Answer, Run};
 use super::settle::{Rounding, approximate, evaluate, meets, settle};
 use super::standing::Found;
 use crate::arith::Real;
-use crate::event::{Cut, Proof, Reply};
+use crate::event::{Cut, Proof, Reply, Status};
 use crate::model::Model;
 
 /// A point may stand as unproved only if it is proved to be this near to feasible.
@@ -65,13 +65,13 @@ impl Trial {
     ) -> Result<Option<String>, String> {
         let sample = |family| Some((family, examine::sample(family, design, &hints(family, manner.hints))?));
         let mut verdicts: Vec<(&Family, Verdict)> = families.iter().filter_map(sample).collect();
-        if verdicts.iter().all(|each| each.1.seen <= SEEN_TOLERANCE) {
-            let prove = |family| (family, examine::prove(run, family, design, manner.effort));
-            verdicts.extend(families.iter().map(prove).filter(|each| !each.1.holds));
-        } else {
-            let conditional = families.iter().filter(|family| !family.guards.is_empty());
-            let prove = |family| (family, examine::prove(run, family, design, manner.effort));
-            verdicts.extend(conditional.map(prove).filter(|each| !each.1.holds));
+        let seems_feasible = verdicts.iter().all(|each| each.1.seen <= SEEN_TOLERANCE);
+        for family in families.iter().filter(|family| seems_feasible || !family.guards.is_empty()) {
+            if let Some(limit) = run.limit() {
+                return Err(limit.into());
+            }
+            let verdict = examine::prove(run, family, design, manner.effort);
+            verdicts.extend((!verdict.holds).then_some((family, verdict)));
         }
         let seen = verdicts.iter().map(|each| each.1.seen).fold(0.0, f64::max);
         self.violation = self.violation.max(seen);
@@ -247,5 +247,11 @@ fn enclose(
         .reduce(f64::min)
         .filter(|cost| cost.is_finite())
         .ok_or("no choice of the follower's is proved to be allowed")?;
+    // The enclosure would bound the leader's value all the same, but the point reported would not be feasible.
+    if matches!(reply.status, Status::Limit | Status::Stalled)
+        && cost - reply.bound * follower.sign() > PROVED_TOLERANCE * cost.abs().max(1.0)
+    {
+        return Err("the follower's reply is not proved to be its best".into());
+    }
     game.certify_by_enclosure(run, (choice, cost), parts.are_coupled, effort)
 }

@@ -21,8 +21,15 @@ impl Prover {
     pub(super) fn is_polished(&mut self, system: &System) -> bool {
         self.linearize(system);
         let rows = self.patch.rows.iter();
-        rows.into_iter()
-            .all(|row| self.patch.excess(row).abs() <= 1e-14 + 300.0 * self.noise(system, row.slot))
+        rows.into_iter().all(|row| {
+            // Where a function is so steep that rounding explains any miss, it excuses none.
+            let size = system
+                .tape
+                .operands(row.slot as usize)
+                .map(|term| self.patch.values[term].abs())
+                .fold(1.0, f64::max);
+            self.patch.excess(row).abs() <= (1e-14 + 300.0 * self.noise(system, row.slot)).min(1e-6 * size)
+        })
     }
 
     fn linearize(&mut self, system: &System) {

@@ -139,6 +139,12 @@ impl<'a> Builder<'a> {
         } else if constraint.limits.fixed().is_some() {
             return Err(Fault::unsupported(at, "an equality indexed over an interval")
                 .help("allow it a tolerance, as in `-1e-6 <= left - right <= 1e-6`"));
+        } else if self.indices.iter().any(|index| index.limits.may_cross()) {
+            return Err(Fault::unsupported(
+                at,
+                "an interval whose ends are too close to tell which is the lower",
+            )
+            .help("move them apart, or write the constraint at that one value"));
         } else if self.indices.iter().any(|index| index.limits.outer().is_empty()) {
             self.note(
                 at,
