@@ -7,6 +7,7 @@ import os
 import statistics
 import subprocess
 import tempfile
+import time
 from pathlib import Path
 
 from runs import Problem, print_header, print_row, run, solve
@@ -21,8 +22,22 @@ UP_TO_PROPAGATION = ["--node-limit", "1", "--without", "lp,local,monotonicity"]
 
 def start_up(binary: str, folder: Path) -> None:
     (folder / "trivial.mod").write_text(TRIVIAL)
-    times = [solve(binary, folder / "trivial.mod", [])[1] for _ in range(200)]
-    print(f"A trivial problem takes {1000 * statistics.median(times):.2f} ms from start to exit.")
+    discard_output = [(os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)]
+
+    # The subprocess module takes longer than the solve.
+    def median_milliseconds(*command: str) -> float:
+        times = []
+        for _ in range(500):
+            start = time.perf_counter()
+            if os.waitpid(os.posix_spawnp(command[0], command, {}, file_actions=discard_output), 0)[1] != 0:
+                raise SystemExit(f"{command} failed")
+            times.append(time.perf_counter() - start)
+        return 1000 * statistics.median(times)
+
+    trivial = median_milliseconds(binary, "solve", str(folder / "trivial.mod"), "--json")
+    print(
+        f"A trivial problem takes {trivial:.2f} ms from start to exit, and `true` {median_milliseconds('true'):.2f} ms."
+    )
 
 
 def size(binary: str, folder: Path) -> None:

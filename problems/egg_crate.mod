@@ -3,7 +3,7 @@
 # Whitley's eggholder function. A local solver ends in whichever dip it starts near.
 # With --set n=2 the answer is -959.64, at the edge of the box.
 
-param n := 5;
+param n := 10;
 
 var x{1..n} in [-512, 512];
 

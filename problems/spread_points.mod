@@ -4,7 +4,7 @@
 # into proving that no other beats it. With --set n=6 that is quick, and with n=5 the answer is the corners and
 # the centre, at a distance of 0.7071.
 
-param n := 7;
+param n := 9;
 
 var x{1..n} in [0, 1];
 var y{1..n} in [0, 1];

@@ -40,10 +40,6 @@ fn source(path: &Path) -> Result<Source, Error> {
         source.attachments.folder = Some(PathBuf::new());
         return Ok(source);
     }
-    if crate::session::is_session(path) {
-        let fault = parse::Diagnostic::new(format!("`{name}` is a session, not a problem"));
-        return Err(fault.help("open it with `boxwood replay`, or go on with `boxwood resume`").into());
-    }
     match examples::find(&name) {
         Some(example) if !path.is_file() => Ok(example.source()),
         None if path.extension().is_none()

@@ -21,9 +21,10 @@ const RESOLUTION_OF_OPTIMA: f64 = 1e-5;
 /// time that so many more boxes join a group which already has that many.
 const COARSEST: f64 = 3e-2;
 const BOXES_PER_DOUBLING: u64 = 40;
-/// Boxes this close touch. Around a singular solution, rounding scatters them as far as the second figure.
+/// Boxes this close touch. Around a singular solution, rounding scatters them about as far as their own
+/// group is wide, within the second pair of figures.
 const TOUCHING: f64 = 1e-9;
-const SCATTERED: f64 = 1e-4;
+const SCATTERED: Interval = Interval { lo: 1e-4, hi: 1e-3 };
 const MAX_STARTS: usize = 4;
 /// Proving what is listed may go on for this many seconds after a limit or a stop.
 const GRACE: f64 = 0.5;
@@ -134,14 +135,16 @@ impl Listing {
     fn solutions(mut self, form: &Formulation, mut judge: Judge) -> Vec<Solution> {
         self.groups.iter_mut().for_each(|group| group.solution = Some(judge.solution(group)));
         let is_vague = |group: &mut Group| {
-            group.reach < SCATTERED
+            group.reach < SCATTERED.hi
                 && group.solution.as_ref().is_some_and(|found| !(found.proved && found.unique))
         };
         for group in self.groups.extract_if(.., is_vague).collect::<Vec<_>>() {
             if judge.is_late() {
                 self.groups.push(group)
             } else {
-                self.gather(form, Group { reach: SCATTERED, ..group })
+                let width =
+                    group.hull.iter().map(|&range| range.width() / scale(range)).fold(group.reach, f64::max);
+                self.gather(form, Group { reach: SCATTERED.clamp(width), ..group })
             }
         }
         let order = |group: &Group| {

@@ -83,7 +83,13 @@ fn a_stopped_solve_resumes_with_its_own_method_and_keeps_its_bounds() {
         (SLOW, Method::Branch, Method::Auto),
         (GAME, Method::Auto, Method::Auto),
     ] {
-        let node_limit = Some(if first == Method::Branch { 3 } else { 40 });
+        let node_limit = Some(if first == Method::Branch {
+            3
+        } else if text == GAME {
+            40
+        } else {
+            12
+        });
         let (stopping, mut events) = (Options { node_limit, method: first, ..loose() }, Vec::new());
         let link = Link { observer: Some(&mut |event| events.push(event)), ..Link::default() };
         let stopped = crate::solver::solve(&problem(text), &stopping, link);
