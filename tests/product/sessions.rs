@@ -106,7 +106,7 @@ fn files_that_are_not_this_releases_sessions_are_refused() {
     }
     run(&["solve", "valley.mod", "--record", "no/folder.ron"])
         .assert_refused(&["cannot write `no/folder.ron`"]);
-    run(&["solve", "newer.ron"]).assert_refused(&["is a session", "boxwood replay"]);
+    run(&["solve", "newer.ron"]).assert_refused(&["is a saved session", "boxwood replay"]);
 }
 
 #[test]

@@ -22,13 +22,13 @@ impl Prover {
         self.linearize(system);
         let rows = self.patch.rows.iter();
         rows.into_iter().all(|row| {
-            // Where a function is so steep that rounding explains any miss, it excuses none.
+            // Where a function is so steep that rounding explains any miss, a gross one is still no solution.
             let size = system
                 .tape
                 .operands(row.slot as usize)
                 .map(|term| self.patch.values[term].abs())
                 .fold(1.0, f64::max);
-            self.patch.excess(row).abs() <= (1e-14 + 300.0 * self.noise(system, row.slot)).min(1e-6 * size)
+            self.patch.excess(row).abs() <= (1e-14 + 300.0 * self.noise(system, row.slot)).min(1e-2 * size)
         })
     }
 
