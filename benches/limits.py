@@ -60,6 +60,7 @@ def show(case: str, command: list[str], wanted: str) -> bool:
 
 def write_endless_session(binary: str, path: Path, filler: bytes) -> None:
     """A true session's header, then 1 GB of `filler`, compressed."""
+    path.unlink()
     subprocess.run([binary, "solve", "haverly", "--record", str(path)], check=True, stdout=subprocess.DEVNULL)
     header = path.read_bytes().splitlines(keepends=True)[:2]
     block = filler * (2**20 // len(filler))
