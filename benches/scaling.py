@@ -17,7 +17,8 @@ CHAIN = """param n; var x{1..n} in [-2, 3];
 minimize f: sum{i in 1..n-1} ((x[i+1] - x[i]^2)^2 + sin(3 * x[i] * x[i+1]));
 link{i in 1..n-2}: x[i] * x[i+1] + exp(x[i+2] / 4) >= 1.5;
 """
-UP_TO_PROPAGATION = ["--node-limit", "1", "--without", "lp,local,monotonicity"]
+# Before its first node, a search has read and presolved the model and propagated the root box.
+UP_TO_PROPAGATION = ["--node-limit", "0"]
 
 
 def start_up(binary: str, folder: Path) -> None:
