@@ -25,4 +25,4 @@ pub use mccormick::{Affine, McCormick};
 pub use number::{Number, Scalar};
 pub use real::Real;
 pub use slope::Slope;
-pub use vector::{add_multiple, dot};
+pub use vector::{add_multiple, dot, on_widest_registers};

@@ -5,7 +5,6 @@
 //! "Safe bounds in linear and mixed-integer linear programming").
 
 mod open;
-mod ratio;
 mod revise;
 mod simplex;
 #[cfg(test)]

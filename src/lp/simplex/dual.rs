@@ -1,0 +1,124 @@
+//! The dual method: the multipliers keep their signs while the point moves on to one broken constraint after
+//! another.
+
+use super::choice::{first_to_block, highest};
+use super::{DUAL_TOLERANCE, End, Held, PRIMAL_TOLERANCE, Simplex};
+use crate::arith::{dot, on_widest_registers};
+
+impl Simplex {
+    /// The dual method, from any vertex. It may stop once the objective is past `enough`.
+    pub fn solve_dual(&mut self, enough: f64, work_limit: u64) -> End {
+        on_widest_registers(
+            #[inline(always)]
+            || self.pivot_dually(enough, work_limit),
+        )
+    }
+
+    #[inline(always)]
+    fn pivot_dually(&mut self, enough: f64, work_limit: u64) -> End {
+        self.unmet = None;
+        self.make_dual_feasible();
+        let mut settled = 0;
+        for _ in 0..50 + 4 * self.values.len() {
+            if self.is_stale() {
+                self.rebuild();
+                self.make_dual_feasible();
+            }
+            let Some(entering) = self.most_violated() else {
+                settled += 1;
+                if settled < 3 && self.settle() {
+                    continue;
+                }
+                return End::Optimal;
+            };
+            if self.work > work_limit || self.objective() > enough {
+                break;
+            }
+            self.express(entering.constraint);
+            let Some(position) = self.leaving(entering.side) else {
+                self.unmet = Some(entering);
+                return End::Infeasible;
+            };
+            if self.sides[position] * self.multipliers[position] < 0.0 {
+                self.multipliers[position] = 0.0;
+            }
+            self.exchange(position, entering, self.target(entering) - self.values[entering.constraint]);
+            self.work += self.rows.extend(&mut self.values) + self.values.len() as u64;
+        }
+        End::Unfinished
+    }
+
+    #[inline(always)]
+    fn target(&self, held: Held) -> f64 {
+        match held.side {
+            1.0 => self.lower[held.constraint],
+            -1.0 => self.upper[held.constraint],
+            _ => self.values[held.constraint],
+        }
+    }
+
+    /// Moves the point on to the held constraints, and says whether it was off them.
+    #[inline(always)]
+    fn settle(&mut self) -> bool {
+        let mut off = false;
+        for position in 0..self.n {
+            let held = Held { constraint: self.held[position], side: self.sides[position] };
+            self.alpha[position] = self.target(held) - self.values[held.constraint];
+            off |= self.alpha[position].abs() > 0.1 * PRIMAL_TOLERANCE;
+        }
+        if off {
+            for column in 0..self.n {
+                self.values[column] += dot(self.inverse.row(column), &self.alpha);
+            }
+            self.work += (self.n * self.n / 2) as u64 + self.rows.extend(&mut self.values);
+        }
+        off
+    }
+
+    /// Puts each held constraint on the side where its multiplier has the right sign.
+    #[inline(always)]
+    fn make_dual_feasible(&mut self) {
+        self.price();
+        for (side, &multiplier) in self.sides.iter_mut().zip(&self.multipliers) {
+            if multiplier.abs() > 10.0 * DUAL_TOLERANCE {
+                *side = multiplier.signum();
+            }
+        }
+        self.settle();
+    }
+
+    #[inline(always)]
+    fn most_violated(&self) -> Option<Held> {
+        let (count, values) = (self.values.len(), &self.values[..]);
+        let (lower, upper) = (&self.lower[..count], &self.upper[..count]);
+        let (tolerances, is_held) = (&self.tolerances[..count], &self.is_held[..count]);
+        let constraint = highest(
+            count,
+            #[inline(always)]
+            |k| {
+                let (below, above) = (lower[k] - values[k], values[k] - upper[k]);
+                let excess = if below > above { below } else { above };
+                if (excess > tolerances[k]) & !is_held[k] { excess } else { 0.0 }
+            },
+        )?;
+        Some(Held { constraint, side: if values[constraint] < lower[constraint] { 1.0 } else { -1.0 } })
+    }
+
+    /// The position whose multiplier first reaches zero as that of the entering constraint grows.
+    #[inline(always)]
+    fn leaving(&self, side: f64) -> Option<usize> {
+        let (count, alpha) = (self.alpha.len(), &self.alpha[..]);
+        let (sides, multipliers, can_move) =
+            (&self.sides[..count], &self.multipliers[..count], &self.can_move[..count]);
+        let blocker = first_to_block(
+            count,
+            DUAL_TOLERANCE,
+            #[inline(always)]
+            |k| {
+                let rate = if sides[k] == 0.0 { alpha[k].abs() } else { sides[k] * side * alpha[k] };
+                (sides[k] * multipliers[k], rate * can_move[k])
+            },
+        );
+        blocker.map(|(position, _)| position)
+    }
+}
