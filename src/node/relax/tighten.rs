@@ -3,6 +3,7 @@
 use super::{Key, Kind, Relaxation};
 use crate::arith::Interval;
 use crate::event::Technique;
+use crate::model::Step;
 use crate::node::{Cause, Formulation, Region};
 
 impl Relaxation {
@@ -69,42 +70,62 @@ impl Relaxation {
         self.records.resize(self.inlined.len(), [0.2; 2]);
         self.reached.clear();
         self.reached.resize(targets.len(), [false; 2]);
-        for (end, sign) in [1.0, -1.0].into_iter().enumerate() {
-            for (index, &slot) in targets.iter().enumerate() {
-                for (reached, &slot) in
-                    self.reached.iter_mut().zip(targets).filter(|(_, slot)| !self.inlined[**slot])
-                {
-                    let (range, value) = (region.ranges[slot], self.lp.value(slot));
-                    let near = if range.is_bounded() { 0.01 * range.width() } else { 0.0 };
-                    reached[0] |= value <= range.lo + near;
-                    reached[1] |= value >= range.hi - near;
-                }
-                if self.reached[index][end] || !self.live[slot] || self.lp.work() > work_limit {
-                    continue;
-                }
-                // An end that has not moved lately is tried less and less often.
-                let record = &mut self.records[slot][end];
+        for (settled, &slot) in self.reached.iter_mut().zip(targets) {
+            // An end that has not moved lately is tried less and less often.
+            for (settled, record) in settled.iter_mut().zip(&mut self.records[slot]) {
                 *record += 0.002;
-                if *record < 0.03 {
-                    continue;
-                }
-                let before = region.ranges[slot];
-                let constant = self.write_out(form, &[(slot as u32, Interval::point(sign))]);
-                let outcome = self.lp.minimize(&self.entries, f64::INFINITY);
-                if outcome.bound == f64::INFINITY {
-                    return Err(cause);
-                }
-                region.restrict(form, slot, (Interval::at_least(outcome.bound) + constant) * sign, cause)?;
-                let shrinkage = (1.0 - region.ranges[slot].width() / before.width()).min(1.0);
-                self.records[slot][end] += 0.3 * (shrinkage - self.records[slot][end]);
-                if !self.inlined[slot] {
-                    self.lp.narrow(slot, region.ranges[slot]);
-                }
-                if !outcome.solved {
-                    return Ok(());
-                }
+                *settled = !self.live[slot] || *record < 0.03;
+            }
+        }
+        while let Some((index, end)) =
+            self.next_end(form, region, targets).filter(|_| self.lp.work() <= work_limit)
+        {
+            self.reached[index][end] = true;
+            let (slot, sign) = (targets[index], [1.0, -1.0][end]);
+            let before = region.ranges[slot];
+            let constant = self.write_out(form, &[(slot as u32, Interval::point(sign))]);
+            let outcome = self.lp.minimize(&self.entries, f64::INFINITY);
+            if outcome.bound == f64::INFINITY {
+                return Err(cause);
+            }
+            region.restrict(form, slot, (Interval::at_least(outcome.bound) + constant) * sign, cause)?;
+            let shrinkage = (1.0 - region.ranges[slot].width() / before.width()).min(1.0);
+            self.records[slot][end] += 0.3 * (shrinkage - self.records[slot][end]);
+            if !self.inlined[slot] {
+                self.lp.narrow(slot, region.ranges[slot]);
+            }
+            if !outcome.solved {
+                break;
             }
         }
         Ok(())
+    }
+
+    /// Strikes off the ends that the last solution has reached, and gives the nearest of the others.
+    fn next_end(&mut self, form: &Formulation, region: &Region, targets: &[usize]) -> Option<(usize, usize)> {
+        let mut nearest = (f64::INFINITY, None);
+        for (index, (reached, &slot)) in self.reached.iter_mut().zip(targets).enumerate() {
+            if *reached == [true; 2] {
+                continue;
+            }
+            let value = match form.bounding.tape.steps()[slot] {
+                Step::Sum(constant, terms) if self.inlined[slot] => {
+                    let terms = form.bounding.tape.terms(terms).iter();
+                    terms.fold(constant.lo, |sum, &(weight, term)| {
+                        sum + weight.lo * self.lp.value(term as usize)
+                    })
+                }
+                _ => self.lp.value(slot),
+            };
+            let range = region.ranges[slot];
+            for (end, room) in [value - range.lo, range.hi - value].into_iter().enumerate() {
+                let share = if range.is_bounded() { room / range.width() } else { f64::from(room > 0.0) };
+                reached[end] |= share <= 0.01 || share.is_nan();
+                if !reached[end] && share < nearest.0 {
+                    nearest = (share, Some((index, end)));
+                }
+            }
+        }
+        nearest.1
     }
 }
