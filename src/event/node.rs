@@ -129,6 +129,7 @@ pub enum Technique {
     LocalSolve,
     Proof,
     Branching,
+    TangentPlane,
 }
 
 impl Technique {
@@ -145,6 +146,7 @@ impl Technique {
             Self::LocalSolve => "local solve",
             Self::Proof => "feasibility proof",
             Self::Branching => "branching",
+            Self::TangentPlane => "tangent-plane test",
         }
     }
 }

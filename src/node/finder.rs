@@ -264,16 +264,19 @@ pub fn violation_at(form: &Formulation, point: &[f64]) -> f64 {
     rows.chain(bounds).fold(0.0, f64::max)
 }
 
-/// Estimates the multiplier of each of the model's constraints at `point`, in the user's sense.
-pub fn duals_at(form: &Formulation, point: &[f64]) -> Vec<f64> {
-    let system = System::new(&form.graph, point.len(), statements(form.model).collect(), form.objective);
+/// Estimates the multiplier of each row of `system` at `point`.
+pub fn multipliers_at(form: &Formulation, system: &System, point: &[f64]) -> Option<Vec<f64>> {
     let mut local = Local::default();
     let bounds = point.iter().zip(&form.declared).enumerate();
     local.patch.bounds =
         bounds.map(|(j, (&x, &range))| if form.is_integer(j) { Interval::point(x) } else { range }).collect();
-    local.patch.set(&system, point, |_| None);
-    if !local.estimate_multipliers(&system, point) {
-        return Vec::new();
-    }
-    local.multipliers[..system.rows.len()].iter().map(|multiplier| multiplier * form.sign() + 0.0).collect()
+    local.patch.set(system, point, |_| None);
+    local.estimate_multipliers(system, point).then(|| local.multipliers[..system.rows.len()].to_vec())
+}
+
+/// Estimates the multiplier of each of the model's constraints at `point`, in the user's sense.
+pub fn duals_at(form: &Formulation, point: &[f64]) -> Vec<f64> {
+    let system = System::new(&form.graph, point.len(), statements(form.model).collect(), form.objective);
+    let multipliers = multipliers_at(form, &system, point).unwrap_or_default();
+    multipliers.iter().map(|multiplier| multiplier * form.sign() + 0.0).collect()
 }

@@ -11,6 +11,7 @@ mod journal;
 mod lattice;
 mod local;
 pub mod miranda;
+mod phases;
 mod piece;
 mod presolve;
 mod probe;

@@ -36,6 +36,7 @@ switches! {
     monomials: true, "relaxing products of powers through their logarithms";
     curves: true, "envelopes of whole subexpressions in one quantity";
     cones: true, "cuts for relative entropies, norms, geometric means and squares over lines";
+    phases: true, "the tangent-plane test, where the objective is a sum of homogeneous phases";
     growth: true, "bounds from leading powers where a variable is unbounded";
     monotonicity: true, "the monotonicity test";
     newton: true, "the concavity test and interval Newton on the gradient";

@@ -5,13 +5,14 @@ use super::growth;
 use super::inclusion::Inclusion;
 use super::journal::{Detail, Journal};
 use super::miranda;
+use super::phases::Phases;
 use super::probe::{Finding, Parent, Probe};
 use super::relax::{Key, Relaxation};
 use super::stationary::{self, Stationary};
 use super::{Cause, Formulation, Host, Inheritance, Node, Obstacle, Outcome, Region, Splitter, Verdict};
 use crate::arith::Interval;
 use crate::event::{SplitRule, Technique, TechniqueUse};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 /// Propagation stops after this many passes' worth of steps.
 const SWEEPS: usize = 6;
@@ -42,6 +43,9 @@ pub struct Worker<'a> {
     /// How much those tests have done lately.
     stationary_gain: f64,
     inclusion: Inclusion,
+    /// Shared by the threads, with this one's work on it.
+    phases: Option<Arc<Mutex<Phases>>>,
+    phases_work: u64,
     /// The work in Miranda's test on whole boxes.
     miranda_work: u64,
     splitter: Splitter,
@@ -81,6 +85,8 @@ impl<'a> Worker<'a> {
             stationary: (form.switches.monotonicity && stationary::may_apply(form)).then(Stationary::default),
             stationary_gain: 1.0,
             inclusion: Inclusion::default(),
+            phases: form.switches.phases.then(|| Phases::find(form)).flatten().map(Mutex::new).map(Arc::new),
+            phases_work: 0,
             miranda_work: 0,
             journal: Journal::default(),
             before: Vec::new(),
@@ -96,6 +102,7 @@ impl<'a> Worker<'a> {
             + self.probe.work()
             + self.stationary.as_ref().map_or(0, |stationary| stationary.work)
             + self.inclusion.work
+            + self.phases_work
             + self.miranda_work
     }
 
@@ -316,6 +323,24 @@ impl<'a> Worker<'a> {
         })
     }
 
+    /// Bounds the whole problem by the tangent plane of the best point, or else improves that point.
+    fn test_plane(&mut self, host: &dyn Host) -> Result<(), Cause> {
+        let Some(shared) = self.phases.clone() else { return Ok(()) };
+        let Ok(mut phases) = shared.try_lock() else { return Ok(()) };
+        self.turn(Technique::TangentPlane, host, |worker| {
+            loop {
+                let (before, other_work) = (phases.work, worker.work() - worker.phases_work);
+                let starts = phases.advance(worker.form, &worker.finder.best, other_work, host);
+                worker.phases_work += phases.work - before;
+                if starts.is_empty() {
+                    worker.bound = worker.bound.max(phases.bound);
+                    return Ok(());
+                }
+                starts.iter().for_each(|start| worker.try_point(start, true, host));
+            }
+        })
+    }
+
     /// Miranda's test on the node's own box, which makes the upper bound converge even if no local solve does.
     fn test_box(&mut self, host: &dyn Host) -> Result<(), Cause> {
         let is_due = match (self.form.switches.local, host.to_beat().is_finite()) {
@@ -404,11 +429,12 @@ impl<'a> Worker<'a> {
             self.include(host)?;
             if round == 0 || self.depth == 0 {
                 self.seek_points(false, host)?;
+                self.test_plane(host)?;
             }
             if host.is_ending() {
                 break;
             }
-            let share = (2.0 * self.tightening.gain).clamp(0.05, 0.9);
+            let share = self.tightening.gain.clamp(0.05, 0.9);
             let is_due = self.depth == 0 || (self.tightening.work as f64) < share * self.work() as f64;
             let by_optimizing = self.form.switches.tighten && is_due && self.relaxed;
             let outcome = self.tighten(by_optimizing, host);

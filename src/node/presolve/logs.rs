@@ -50,7 +50,7 @@ fn logarithm(graph: &mut Graph, ranges: &mut Ranges, id: ExprId, depth: u32) -> 
 }
 
 /// `linear * with_logs` multiplied out, if the one is a sum of variables and the other has a logarithm of one.
-fn multiply_out(graph: &mut Graph, linear: ExprId, with_logs: ExprId) -> Option<ExprId> {
+fn multiply_out(graph: &mut Graph, ranges: &mut Ranges, linear: ExprId, with_logs: ExprId) -> Option<ExprId> {
     let is_linear =
         |id: ExprId| graph.as_sum(id).terms.iter().all(|term| matches!(graph[term.1], Expr::Var(_)));
     let (left, right) = (graph.as_sum(linear), graph.as_sum(with_logs));
@@ -66,7 +66,10 @@ fn multiply_out(graph: &mut Graph, linear: ExprId, with_logs: ExprId) -> Option<
             terms.push((weight, times(graph, linear, log)));
             continue;
         }
-        terms.push((&weight * &left.constant, log));
+        // With no weight, it would only keep the domain.
+        if !left.constant.is(0.0) || logarithm_of(graph, log).is_some_and(|a| ranges.of(graph, a).lo <= 0.0) {
+            terms.push((&weight * &left.constant, log));
+        }
         terms.extend(
             left.terms.iter().map(|(factor, variable)| (&weight * factor, times(graph, *variable, log))),
         );
@@ -87,9 +90,8 @@ pub fn open_logarithms(graph: &mut Graph, ranges: &mut Ranges, roots: &mut [&mut
         graph.at(source.span(id));
         let rewritten = match source[id] {
             Expr::Unary(Unary::Log, a) => Some(logarithm(graph, ranges, new(a), 0)),
-            Expr::Binary(Binary::Mul, a, b) => {
-                multiply_out(graph, new(a), new(b)).or_else(|| multiply_out(graph, new(b), new(a)))
-            }
+            Expr::Binary(Binary::Mul, a, b) => multiply_out(graph, ranges, new(a), new(b))
+                .or_else(|| multiply_out(graph, ranges, new(b), new(a))),
             _ => source[id].operands().all(|operand| new(operand) == operand).then_some(id),
         };
         copy[id.index()] = rewritten.unwrap_or_else(|| graph.rebuild(&source, id, new));
