@@ -175,6 +175,8 @@ impl Runtime {
         };
         let paused = self.app.feed == Feed::Solver && !self.app.is_running();
         self.advance_saving(Duration::MAX);
+        // That file holds the solve that ends here.
+        self.saved_as = None;
         self.end_solver();
         let options = self.app.session.options().clone();
         self.app.restart(Session::start(problem, &options));

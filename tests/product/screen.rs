@@ -247,3 +247,12 @@ fn escape_codes_in_a_problem_never_reach_the_terminal() {
     assert_eq!(terminal.press("q").ends(), 0);
     assert!(!terminal.raw.contains(&7) && !terminal.raw.windows(2).any(|pair| pair == b"\x1b]"));
 }
+
+#[test]
+fn w_after_a_reload_keeps_the_earlier_solves_file() {
+    let folder = folder();
+    let mut terminal = valley(&folder, &BRIEF, &["--paused"]);
+    terminal.reports("PAUSED").press("sss").reports("nodes 3").press("w").shows("saved `valley.ron`");
+    terminal.command("reload").reports("nodes 0").press("w").shows("saved `valley-2.ron`");
+    assert_eq!(boxwood_in(folder.path(), &["replay", "valley.ron", "--json"]).json()["nodes"], 3);
+}
