@@ -41,7 +41,11 @@ fn source(path: &Path) -> Result<Source, Error> {
         return Ok(source);
     }
     match examples::find(&name) {
-        Some(example) if !path.is_file() => Ok(example.source()),
+        Some(example) if path.extension().is_none() && !path.is_file() => Ok(example.source()),
+        Some(example) if !path.exists() => {
+            let fault = Diagnostic::new(format!("there is no file `{name}`"));
+            Err(fault.help(format!("for the built-in example, write `{}`", example.name)).into())
+        }
         None if path.extension().is_none()
             && path.file_name() == Some(path.as_os_str())
             && !path.exists() =>

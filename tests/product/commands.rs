@@ -132,3 +132,8 @@ fn help_the_man_page_and_completions_cover_the_commands() {
             && boxwood(&["solve", "--help"]).out.contains("Examples:")
     );
 }
+
+#[test]
+fn a_missing_file_is_not_taken_for_the_example_of_its_name() {
+    boxwood(&["solve", "haverly.mod"]).assert_refused(&["no file `haverly.mod`", "write `haverly`"]);
+}
