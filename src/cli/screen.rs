@@ -72,7 +72,7 @@ fn start(args: &solve::Args, file: &Path) -> Result<Start, Error> {
     args.export.check(&problem)?;
     let session = Box::new(Session::start(problem, &options));
     let reload = (file != "-").then(|| Box::new(move || input.load()) as Reload);
-    Ok(Start::Solve { session, options: Box::new(options), reload, warning: None })
+    Ok(Start::Solve { session, options: Box::new(options), reload, warning: None, first: None })
 }
 
 pub fn show(start: Start, settings: Settings, export: &Export) -> Outcome {

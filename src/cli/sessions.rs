@@ -4,10 +4,10 @@ use super::flags::Flags;
 use super::kinetics::Export;
 use super::screen::{self, ScreenFlags};
 use super::{Outcome, output, solve};
-use crate::event::{Event, Options, Report};
+use crate::event::{Command, Event, Options, Report};
 use crate::model::Model;
 use crate::parse::{Error, Problem};
-use crate::search::{Gap, Link};
+use crate::search::Link;
 use crate::session::{Reader, Relay, Session, Writer};
 use crate::ui::Start;
 use std::path::{Path, PathBuf};
@@ -100,36 +100,54 @@ fn options(session: &Session, flags: &Flags) -> Result<Options, Error> {
     }
 }
 
+const AGAIN: &str = "the saved work rests on a wider gap, so the solve starts again from the root";
+
+/// Solves the session's problem afresh, with only its best point kept.
+fn solve_again(args: &Resume, earlier: Session, problem: &Problem, options: Options) -> Outcome {
+    let place = |path: &PathBuf| path.canonicalize().ok();
+    if args.record.as_ref().and_then(place).is_some_and(|record| Some(record) == place(&args.session)) {
+        return Err(Error::plain(format!("{AGAIN}; give --record another file, or that work is lost")));
+    }
+    let first = earlier.main().incumbent().map(|best| Command::Try(best.point.clone()));
+    drop(earlier);
+    if let Some(settings) = args.screen.settings(args.json, args.record.as_deref())? {
+        let (session, warning) = (Box::new(Session::start(problem.clone(), &options)), Some(AGAIN.into()));
+        let start = Start::Solve { session, options: Box::new(options), reload: None, warning, first };
+        return screen::show(start, settings, &args.export);
+    }
+    output::tell(&format!("note: {AGAIN}"));
+    let link = Link::default();
+    first.into_iter().for_each(|command| link.control.send(command));
+    let result = record(problem, &options, args.record.as_deref(), link)?;
+    args.export.after_printing(problem, &result, args.json)
+}
+
 pub fn resume(args: &Resume) -> Outcome {
     let (session, warning) = load(&args.session)?;
     let refusal = |why| Error::plain(format!("cannot resume `{}`: {why}", args.session.display()));
     let problem = session.resumable_problem().map_err(refusal)?;
     let options = options(&session, &args.flags)?;
     args.export.check(&problem)?;
-    let (before, now) = (Gap::of(session.options()), Gap::of(&options));
-    if (now.relative < before.relative || now.absolute < before.absolute)
-        && session.main().cutoffs().next().is_some()
-    {
-        output::tell(
-            "note: boxes discarded under the earlier gap stay discarded, so a smaller gap may be out of reach",
-        );
+    if session.rests_on_wider_gap(&options) {
+        return solve_again(args, session, &problem, options);
     }
+    let copy =
+        || args.record.as_deref().map(|path| session.record_to(path)).transpose().map_err(Error::plain);
+    let is_complete = session.result().status.is_proved();
     if let Some(settings) = args.screen.settings(args.json, args.record.as_deref())? {
         // A finished box can still be steered.
-        if session.result().status.is_proved() && problem.kinetics.is_none() {
+        if is_complete && problem.kinetics.is_none() {
+            copy()?.map(Writer::finish).transpose().map_err(Error::plain)?;
             let reader = Box::new(Reader::open(&args.session).map_err(Error::plain)?);
             return screen::show(Start::Replay { reader, rival: None }, settings, &args.export);
         }
-        return screen::show(
-            Start::Solve { session: Box::new(session), options: Box::new(options), reload: None, warning },
-            settings,
-            &args.export,
-        );
+        let (session, options) = (Box::new(session), Box::new(options));
+        let start = Start::Solve { session, options, reload: None, warning, first: None };
+        return screen::show(start, settings, &args.export);
     }
     warn(warning);
-    let writer =
-        args.record.as_deref().map(|path| session.record_to(path)).transpose().map_err(Error::plain)?;
-    if session.result().status.is_proved() {
+    let writer = copy()?;
+    if is_complete {
         output::tell("note: this solve was already complete");
         writer.map(Writer::finish).transpose().map_err(Error::plain)?;
         return print_result(&session, args.json, &args.export);
@@ -140,11 +158,16 @@ pub fn resume(args: &Resume) -> Outcome {
     args.export.after_printing(&problem, &result, args.json)
 }
 
-/// A solve with no UI, saved to `path` as it runs.
-pub fn record(problem: &Problem, options: &Options, path: &Path) -> Result<Report, Error> {
-    let writer = Session::start(problem.clone(), options).record_to(path).map_err(Error::plain)?;
+/// A new solve with no UI, saved as it runs if there is a `path`.
+pub fn record(
+    problem: &Problem,
+    options: &Options,
+    path: Option<&Path>,
+    link: Link,
+) -> Result<Report, Error> {
+    let writer = path.map(|path| Session::start(problem.clone(), options).record_to(path));
     let notes = problem.notes.iter().cloned().map(Event::Note).collect();
-    Ok(recorded(problem, options, Link::default(), Some(writer), notes))
+    Ok(recorded(problem, options, link, writer.transpose().map_err(Error::plain)?, notes))
 }
 
 /// If the recording fails on the way, the solve goes on and its result stands.

@@ -39,10 +39,7 @@ pub fn run(args: &Args) -> Outcome {
 
 /// Does what the flags ask, short of printing the result.
 pub fn solve(problem: &Problem, args: &Args) -> Result<Report, Error> {
-    match &args.record {
-        Some(path) => sessions::record(problem, &args.flags.options(), path),
-        None => Ok(unattended(problem, &args.flags.options(), Link::default())),
-    }
+    sessions::record(problem, &args.flags.options(), args.record.as_deref(), Link::default())
 }
 
 /// Makes Ctrl-C and SIGTERM stop the solve, which then reports its bounds. Another, a second or more later,

@@ -9,6 +9,7 @@ mod estimate;
 #[cfg(test)]
 pub mod fixtures;
 mod pack;
+mod reach;
 mod read;
 mod relay;
 mod search;

@@ -32,6 +32,8 @@ pub enum Start {
         options: Box<Options>,
         reload: Option<Reload>,
         warning: Option<String>,
+        /// For the solver, before its first node.
+        first: Option<Command>,
     },
     Replay {
         reader: Box<Reader>,
@@ -359,11 +361,11 @@ pub struct Settings {
 /// Shows a solve or a replay until the user leaves. The error is a sentence.
 pub fn run(screen: Screen, start: Start, settings: Settings) -> Result<Ended, String> {
     let Settings { look, paused, record, describe } = settings;
-    let (app, options, reload) = match start {
-        Start::Solve { session, options, reload, warning } => {
+    let (app, solve, reload) = match start {
+        Start::Solve { session, options, reload, warning, first } => {
             let mut app = App::new(*session, Feed::Solver, look, describe);
             app.warning = warning;
-            (app, Some(*options), reload)
+            (app, Some((*options, first)), reload)
         }
         Start::Replay { reader, rival } => {
             let mut app = App::new(reader.empty_session(), Feed::Loading(0.0), look, describe);
@@ -373,7 +375,7 @@ pub fn run(screen: Screen, start: Start, settings: Settings) -> Result<Ended, St
             (app, None, None)
         }
     };
-    let was_solving = options.is_some();
+    let was_solving = solve.is_some();
     let mut runtime = Runtime {
         screen,
         app,
@@ -385,7 +387,7 @@ pub fn run(screen: Screen, start: Start, settings: Settings) -> Result<Ended, St
         faults: Vec::new(),
         leaving: None,
     };
-    options.into_iter().try_for_each(|options| runtime.solve(options, paused, None))?;
+    solve.into_iter().try_for_each(|(options, first)| runtime.solve(options, paused, first))?;
     let shown = runtime.show(paused);
     let has_panicked = shown.is_ok() && !runtime.screen.is_open();
     runtime.screen.close();

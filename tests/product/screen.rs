@@ -256,3 +256,17 @@ fn w_after_a_reload_keeps_the_earlier_solves_file() {
     terminal.command("reload").reports("nodes 0").press("w").shows("saved `valley-2.ron`");
     assert_eq!(boxwood_in(folder.path(), &["replay", "valley.ron", "--json"]).json()["nodes"], 3);
 }
+
+#[test]
+fn a_finished_session_is_recorded_on_resuming_and_solved_again_for_a_smaller_gap() {
+    let folder = folder();
+    boxwood_in(folder.path(), &[&["solve", "valley.mod", "--record", "run.ron"], &BRIEF[..]].concat());
+    let lower =
+        |name| boxwood_in(folder.path(), &["replay", name, "--json"]).json()["lower"].as_f64().unwrap();
+    Terminal::open(folder.path(), &["resume", "run.ron", "--record", "copy.ron"]).reports("OPTIMAL");
+    assert_eq!(lower("copy.ron"), lower("run.ron"));
+    let mut again =
+        Terminal::open(folder.path(), &["resume", "run.ron", "--gap", "0.05", "--record", "new.ron"]);
+    assert_eq!(again.shows("starts again").reports("OPTIMAL").press("q").ends(), 0);
+    assert!(lower("new.ron") > 0.95);
+}

@@ -139,3 +139,42 @@ fn a_modelling_tool_records_with_its_own_names() {
     ["stub.nl", "stub.col"].iter().for_each(|name| fs::remove_file(folder.path().join(name)).unwrap());
     assert_eq!(boxwood_in(folder.path(), &["replay", "run.ron", "--json"]).json()["point"]["width"], 1.0);
 }
+
+#[test]
+fn a_smaller_gap_than_the_saved_work_allows_is_solved_again() {
+    let folder = folder();
+    let run = |arguments: &[&str]| boxwood_in(folder.path(), arguments);
+    let record = |more: &[&str]| {
+        run(&[&["solve", "valley.mod", "--json", "--record", "run.ron"], &BRIEF[..], more].concat()).json()
+    };
+    let nodes = record(&[])["nodes"].as_u64().unwrap();
+    for (limit, status) in [(nodes / 2, "limit"), (2 * nodes, "optimal")] {
+        assert_eq!(record(&["--node-limit", &limit.to_string()])["status"], status);
+        let again = run(&["resume", "run.ron", "--json", "--gap", "0.05", "--record", "new.ron"]);
+        assert_optimum(&again.json(), 1.0);
+        assert!(
+            again.err.contains("starts again") && again.json()["lower"].as_f64() > Some(0.95),
+            "{again:?}"
+        );
+        assert_eq!(run(&["replay", "new.ron", "--json"]).json(), again.json());
+        run(&["resume", "run.ron", "--gap", "0.05", "--record", "run.ron"]).assert_refused(&["another file"]);
+    }
+    assert!(run(&["resume", "run.ron", "--gap", "0.19"]).err.contains("already complete"));
+}
+
+#[test]
+fn a_nested_solve_is_complete_only_to_its_own_default_gap() {
+    let folder = folder();
+    let run = |arguments: &[&str]| boxwood_in(folder.path(), arguments);
+    let width =
+        |result: serde_json::Value| result["upper"].as_f64().unwrap() - result["lower"].as_f64().unwrap();
+    assert!(
+        width(run(&["solve", "chebyshev", "--threads", "1", "--json", "--record", "run.ron"]).json()) > 1e-6
+    );
+    assert!(
+        run(&["resume", "run.ron", "--gap", "1e-4", "--abs-gap", "1e-4"]).err.contains("already complete")
+    );
+    assert!(
+        width(run(&["resume", "run.ron", "--json", "--gap", "1e-6", "--abs-gap", "1e-6"]).json()) <= 1e-6
+    );
+}
