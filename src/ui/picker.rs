@@ -137,7 +137,8 @@ pub fn pick<T>(
                 }
                 _ => None,
             },
-            Message::Interrupt | Message::Panicked => return None,
+            Message::Cancel if picker.is_typing => picker.key(KeyCode::Esc.into(), look),
+            Message::Cancel | Message::Interrupt | Message::Panicked => return None,
             Message::Suspend => screen.suspend().ok().map(|()| None)?,
             _ => None,
         };

@@ -152,7 +152,7 @@ impl Runtime {
             let is_done = closing.is_finished();
             match self.screen.wait(Some(Duration::from_millis(if is_done { 0 } else { 2 }))) {
                 Some(Message::Events(events)) => self.app.receive(events),
-                Some(Message::Interrupt | Message::Panicked) if !is_done => {
+                Some(Message::Cancel | Message::Interrupt | Message::Panicked) if !is_done => {
                     self.leaving.get_or_insert(true);
                     return;
                 }
@@ -249,7 +249,8 @@ impl Runtime {
             Message::Input(input::Event::Key(key)) => self.app.key(key),
             Message::Input(input::Event::Mouse(mouse)) => self.app.mouse(mouse),
             Message::Input(_) | Message::Panicked => {}
-            Message::Interrupt => self.leaving = Some(true),
+            Message::Cancel if self.app.prompt.is_open() => self.app.key(input::KeyCode::Esc.into()),
+            Message::Cancel | Message::Interrupt => self.leaving = Some(true),
             Message::Suspend => {
                 self.screen.suspend().map_err(|why| format!("cannot use the terminal: {why}"))?
             }

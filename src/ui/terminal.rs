@@ -22,7 +22,9 @@ const INBOX: usize = 4;
 /// Whatever the screen waits for. With none of these it sleeps.
 pub enum Message {
     Input(input::Event),
-    /// Ctrl-C, a signal to end, or the loss of the terminal.
+    /// Ctrl-C: it drops the line being typed, and otherwise interrupts.
+    Cancel,
+    /// A signal to end, or the loss of the terminal.
     Interrupt,
     /// Ctrl-Z.
     Suspend,
@@ -60,7 +62,7 @@ fn read_input(sender: &SyncSender<Message>) {
         let message = match event {
             input::Event::Key(key) if key.kind == KeyEventKind::Release => continue,
             input::Event::Key(key) if key.modifiers == KeyModifiers::CONTROL => match key.code {
-                KeyCode::Char('c') => Message::Interrupt,
+                KeyCode::Char('c') => Message::Cancel,
                 KeyCode::Char('z') => Message::Suspend,
                 // A line feed, as scripts send for Enter.
                 KeyCode::Char('j') => Message::Input(input::Event::Key(KeyCode::Enter.into())),

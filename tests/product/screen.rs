@@ -270,3 +270,11 @@ fn a_finished_session_is_recorded_on_resuming_and_solved_again_for_a_smaller_gap
     assert_eq!(again.shows("starts again").reports("OPTIMAL").press("q").ends(), 0);
     assert!(lower("new.ron") > 0.95);
 }
+
+#[test]
+fn ctrl_c_at_the_prompt_drops_only_the_line() {
+    let folder = folder();
+    let mut terminal = valley(&folder, &BRIEF, &["--paused"]);
+    terminal.reports("PAUSED").press(":stop").shows(":stop").press("\x03s").reports("nodes 1");
+    assert_eq!(terminal.press("\x03").ends(), 1);
+}
