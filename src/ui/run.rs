@@ -180,7 +180,7 @@ impl Runtime {
         // That file holds the solve that ends here.
         self.saved_as = None;
         self.end_solver();
-        let options = self.app.session.options().clone();
+        let options = self.app.take_settings(self.app.session.options().clone());
         self.app.restart(Session::start(problem, &options));
         self.app.say("read the file again");
         self.app.feed = Feed::Over;
@@ -230,7 +230,8 @@ impl Runtime {
             Effect::Continue | Effect::Reopen(_) => {
                 self.end_solver();
                 let first = if let Effect::Reopen(command) = effect { Some(command) } else { None };
-                self.solve(self.app.session.options_to_resume(), false, first)?;
+                let options = self.app.take_settings(self.app.session.options_to_resume());
+                self.solve(options, false, first)?;
             }
             Effect::Reload => self.restart()?,
             Effect::Save(_) if matches!(self.app.feed, Feed::Loading(_)) => {

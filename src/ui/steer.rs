@@ -219,7 +219,13 @@ pub fn set(app: &mut App, argument: &str) -> Outcome {
             ));
         }
     };
-    tell(app, Command::Set(setting))
+    if app.feed != Feed::Over {
+        return tell(app, Command::Set(setting));
+    }
+    app.next_settings.push(setting);
+    let next = if app.can_continue() { "`:resume` or `:reload`" } else { "`:reload`" };
+    app.say(format!("{}, for the next {next}", words::steering(app.session.main(), &Command::Set(setting))));
+    Ok(())
 }
 
 pub fn stop(app: &mut App, _: &str) -> Outcome {

@@ -278,3 +278,12 @@ fn ctrl_c_at_the_prompt_drops_only_the_line() {
     terminal.reports("PAUSED").press(":stop").shows(":stop").press("\x03s").reports("nodes 1");
     assert_eq!(terminal.press("\x03").ends(), 1);
 }
+
+#[test]
+fn a_setting_made_after_the_end_holds_for_the_next_solve() {
+    let folder = folder();
+    let mut terminal = valley(&folder, &BRIEF, &[]);
+    terminal.reports("OPTIMAL").command("set node-limit 7").shows("for the next `:reload`");
+    terminal.command("reload").reports("LIMIT").reports("nodes 7");
+    terminal.command("set node-limit 4").command("resume").reports("nodes 11").reports("LIMIT");
+}

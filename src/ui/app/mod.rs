@@ -6,7 +6,7 @@ use super::prompt::Prompt;
 use super::tabs::{Context, Request, SEARCH, TABS, View};
 use super::theme::Look;
 use super::timeline::Transport;
-use crate::event::{Breakpoint, Command, Event, NodeId, Pause, Report};
+use crate::event::{Breakpoint, Command, Event, NodeId, Options, Pause, Report, Setting};
 use crate::parse::Problem;
 use crate::session::{ROOT, Search, Session, Slot};
 use ratatui::layout::Rect;
@@ -104,6 +104,8 @@ pub struct App {
     pub warning: Option<String>,
     pub breakpoints: Vec<(u32, Breakpoint)>,
     pub breakpoints_made: u32,
+    /// Changes made while no solver ran, for the next one. The session keeps those that its result rests on.
+    pub next_settings: Vec<Setting>,
     pub effects: Vec<Effect>,
     pub places: Places,
     /// A row of [`TABS`]; `None` until the user picks one.
@@ -133,6 +135,7 @@ impl App {
             warning: None,
             breakpoints: Vec::new(),
             breakpoints_made: 0,
+            next_settings: Vec::new(),
             effects: Vec::new(),
             places: Places::default(),
             tab: None,
@@ -147,6 +150,12 @@ impl App {
         self.leave_subproblem();
         let fresh = Self::new(session, Feed::Solver, self.look.clone(), self.describe);
         *self = Self { tab: self.tab, prompt: std::mem::take(&mut self.prompt), ..fresh };
+    }
+
+    /// `options`, with the changes that waited for a solver.
+    pub fn take_settings(&mut self, mut options: Options) -> Options {
+        self.next_settings.drain(..).for_each(|setting| crate::session::change(&mut options, setting));
+        options
     }
 
     /// Takes events from the solver or the file.
