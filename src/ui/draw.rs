@@ -8,7 +8,7 @@ use super::theme::{Role, Theme};
 use super::widgets::{self, fit, width_of, wrap};
 use super::{commands, sheets, words};
 use crate::event::{Proof, Status};
-use crate::session::{Moment, relative_gap};
+use crate::session::Moment;
 use crate::text::{self, Round};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Constraint::{Fill, Length};
@@ -112,7 +112,8 @@ fn status_line(app: &App, width: u16) -> Line<'_> {
             sides[usize::from(!main.is_maximizing())].push(theme.span(Role::Good, " ✓"));
         }
         parts.push((2, sides.concat()));
-        parts.push((4, fact("gap", words::percent(relative_gap(&now)), Role::Title)));
+        let (label, gap) = words::gap(&now);
+        parts.push((4, fact(label, gap, Role::Title)));
     }
     parts.push((0, fact("nodes", now.nodes.to_string(), Role::Title)));
     parts.push((5, fact("open", now.open.to_string(), Role::Open)));

@@ -4,9 +4,10 @@ use super::theme::Role;
 use super::widgets::fit;
 use crate::arith::Interval;
 use crate::event::{
-    Branch, Breakpoint, Command, Fate, Narrowing, RowState, Setting, SplitRule, Status, Subject, Technique,
+    Branch, Breakpoint, Command, Fate, Narrowing, Progress, RowState, Setting, SplitRule, Status, Subject,
+    Technique,
 };
-use crate::session::{Kind, Search, Slot};
+use crate::session::{Kind, Search, Slot, relative_gap};
 use crate::text::{self, Round};
 
 pub fn range(range: Interval, digits: usize) -> String {
@@ -59,6 +60,16 @@ pub fn percent(share: f64) -> String {
         _ if share != 0.0 && share < 1e-4 => text::short(share, 2),
         _ if (0.995..1.0).contains(&share) => format!("{}%", text::bound(100.0 * share, Round::Down, 4)),
         _ => format!("{}%", text::short(100.0 * share, if share < 0.1 { 2 } else { 3 })),
+    }
+}
+
+/// The label and the value of the smaller gap. Around an optimum of zero the relative one never closes.
+pub fn gap(progress: &Progress) -> (&'static str, String) {
+    let (relative, absolute) = (relative_gap(progress), progress.upper - progress.lower);
+    if 0.0 < absolute && absolute < relative {
+        ("abs gap", text::short(absolute, 2))
+    } else {
+        ("gap", percent(relative))
     }
 }
 

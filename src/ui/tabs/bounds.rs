@@ -136,11 +136,11 @@ fn draw_gap(cx: &Context, area: Rect, buffer: &mut Buffer, against: Against) {
 fn comparison<'a>(cx: &Context, role: Role, label: &str, search: &Search) -> Line<'a> {
     let (now, status) =
         (search.standing(), search.report().map_or("unfinished", |report| report.status.name()));
-    let (nodes, time, gap) =
-        (words::count(now.nodes, "node"), words::duration(now.seconds), words::percent(relative_gap(&now)));
+    let (nodes, time, (label_of_gap, gap)) =
+        (words::count(now.nodes, "node"), words::duration(now.seconds), words::gap(&now));
     Line::from(vec![
         cx.theme.span(role, format!(" {label} ")),
-        format!("{}: {status}, {nodes}, {time}, gap {gap}", search.title).into(),
+        format!("{}: {status}, {nodes}, {time}, {label_of_gap} {gap}", search.title).into(),
     ])
 }
 

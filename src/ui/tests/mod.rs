@@ -5,6 +5,7 @@ mod fuzz;
 mod kinetics;
 mod screens;
 mod steering;
+mod wording;
 
 use super::app::{App, Effect, Feed};
 use super::draw::draw;

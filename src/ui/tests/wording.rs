@@ -1,0 +1,18 @@
+//! What the screen says of unusual solves, and in little room.
+
+use super::Bench;
+use crate::event::{Event, Progress};
+use crate::session::fixtures::PLAIN;
+
+#[track_caller]
+fn assert_shows(screen: &str, parts: &[&str]) {
+    parts.iter().for_each(|part| assert!(screen.contains(part), "no `{part}` in\n{screen}"));
+}
+
+#[test]
+fn the_gap_around_zero_is_absolute() {
+    for (lower, upper, shown) in [(-9e-7, 0.0, "  abs gap 9e-7"), (90.0, 100.0, "  gap 10%")] {
+        let progress = Progress { seconds: 1.0, lower, upper, nodes: 1, open: 0 };
+        assert_shows(&Bench::live(PLAIN).receive(vec![Event::Progress(progress)]).screen(80, 24), &[shown]);
+    }
+}
