@@ -52,14 +52,18 @@ impl<'a> Parsed<'a> {
         skipped.dedup();
         let skipped =
             (!skipped.is_empty()).then(|| format!("skipped the script commands: {}", skipped.join(", ")));
-        let late = self.whole.after_solve.map(|word| {
-            format!(
-                "what follows `solve` is no part of the problem, such as `{}` on line {}",
-                excerpt(word),
-                self.files.span(word).line
-            )
-        });
-        skipped.into_iter().chain(late).collect()
+        let late =
+            [("solve", self.whole.after_solve), ("end", self.whole.after_end)].map(|(keyword, word)| {
+                let place = match self.files.span(word?).line {
+                    0 => "in a data file".into(),
+                    line => format!("on line {line}"),
+                };
+                Some(format!(
+                    "what follows `{keyword}` is no part of the problem, such as `{}` {place}",
+                    excerpt(word?)
+                ))
+            });
+        skipped.into_iter().chain(late.into_iter().flatten()).collect()
     }
 }
 

@@ -236,3 +236,14 @@ fn the_manuals_models_are_solved() {
         assert_eq!(read(model).solve(&Options::default()).status, Status::Optimal, "{model}");
     }
 }
+
+#[test]
+fn what_follows_end_is_skipped_with_a_note() {
+    let model = "var x in [0, 5]; minimize f: x;\nend; # done\n";
+    assert!(read(model).notes().is_empty());
+    let problem = read(&format!("{model}subject to c: x >= 1;"));
+    assert_eq!(
+        problem.notes(),
+        ["what follows `end` is no part of the problem, such as `subject` on line 3"]
+    );
+}

@@ -32,6 +32,8 @@ pub struct File<'a> {
     pub skipped: Vec<&'a str>,
     /// The first thing after `solve` that would have changed the problem.
     pub after_solve: Option<&'a str>,
+    /// The first thing after `end`.
+    pub after_end: Option<&'a str>,
     declared: FxHashSet<&'a str>,
 }
 
@@ -88,6 +90,7 @@ impl<'a> File<'a> {
         self.faults.extend(later.faults);
         self.doubtful.extend(later.doubtful);
         self.skipped.extend(later.skipped);
+        self.after_end = self.after_end.or(later.after_end);
     }
 
     /// Reports a faulty statement, and gives what follows it.
@@ -124,7 +127,10 @@ impl<'a> File<'a> {
         let second = next(after);
         let (rest, statement) = match (first.spelling, second.1.spelling) {
             (";", _) => return Ok((after, ())),
-            ("end", ";" | "") => return Ok((&input[input.len()..], ())),
+            ("end", ";" | "") => {
+                self.after_end = token::all(after).map(|token| token.text).find(|&text| text != ";");
+                return Ok((&input[input.len()..], ()));
+            }
             ("data" | "model", ";") => {
                 *mode = if first.text == "data" { Mode::Data } else { Mode::Model };
                 return Ok((after, ()));
