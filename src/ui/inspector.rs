@@ -6,7 +6,7 @@ use super::theme::Role;
 use super::widgets::{fit, meter, pad, range_bar, wrap};
 use super::{analysis, words};
 use crate::arith::Interval;
-use crate::event::{Face, Incumbent, Narrowing, NodeRecord, Proof, RowState};
+use crate::event::{Face, Incumbent, Narrowing, NodeRecord, Proof, RowRecord, RowState};
 use crate::session::{ROOT, Search, Slot, narrow};
 use crate::text;
 use ratatui::text::Line;
@@ -201,10 +201,9 @@ fn phases<'a>(cx: &Context, slot: Slot, record: &NodeRecord, done: Option<usize>
     lines
 }
 
-/// The constraints that are active or violated at the relaxation's solution.
-pub fn rows<'a>(cx: &Context, record: &NodeRecord, width: usize, most: usize) -> Vec<Line<'a>> {
+/// The constraints that are active or violated, and then the slack ones.
+pub fn rows<'a>(cx: &Context, mut rows: Vec<RowRecord>, width: usize, most: usize) -> Vec<Line<'a>> {
     let (search, theme) = (cx.search, cx.theme);
-    let mut rows = record.rows.clone().unwrap_or_default();
     rows.sort_by(|a, b| {
         (b.state == RowState::Violated)
             .cmp(&(a.state == RowState::Violated))
@@ -220,9 +219,10 @@ pub fn rows<'a>(cx: &Context, record: &NodeRecord, width: usize, most: usize) ->
         .max()
         .unwrap_or(0)
         .min(width.saturating_sub(24));
-    let line = |&(index, row): &(u32, Option<&crate::event::RowRecord>)| {
+    let line = |&(index, row): &(u32, Option<&RowRecord>)| {
         let (word, role) = words::row_state(row.map(|row| row.state));
-        let dual = row.map(|row| format!("dual {}", text::short(row.dual.into(), 4))).unwrap_or_default();
+        let dual =
+            row.and_then(|row| words::dual(row, 4)).map(|dual| format!("dual {dual}")).unwrap_or_default();
         let mut line = Line::from(format!("{} ", pad(search.constraint(index), name_width)));
         line.extend([theme.span(role, format!("{word:<9}")), format!("{dual:<14}").into()]);
         let pruned =
@@ -343,9 +343,10 @@ pub fn full<'a>(cx: &Context, slot: Slot, phases_done: Option<usize>, width: usi
         ));
     }
     lines.extend(work.into_iter().flatten());
-    if let Some(record) = record.filter(|record| record.rows.as_ref().is_some_and(|rows| !rows.is_empty())) {
+    if let Some(tight) = record.and_then(|record| record.rows).filter(|rows| !rows.is_empty()) {
+        let most = tight.len().min(MOST_ROWS);
         lines.extend(heading(cx, "Constraints at the relaxation's solution"));
-        lines.extend(rows(cx, &record, width, record.rows.iter().flatten().count().min(MOST_ROWS)));
+        lines.extend(rows(cx, tight, width, most));
     }
     let found_here =
         search.incumbents().map(|found| found.1).rfind(|best| best.node == Some(search.tree.id(slot)));

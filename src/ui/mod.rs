@@ -11,6 +11,7 @@ mod picker;
 mod prompt;
 mod run;
 mod sheets;
+mod states;
 mod steer;
 mod tabs;
 mod terminal;

@@ -4,8 +4,8 @@ use super::theme::Role;
 use super::widgets::fit;
 use crate::arith::Interval;
 use crate::event::{
-    Branch, Breakpoint, Command, Fate, Narrowing, Progress, RowState, Setting, SplitRule, Status, Subject,
-    Technique,
+    Branch, Breakpoint, Command, Fate, Narrowing, Progress, RowRecord, RowState, Setting, SplitRule, Status,
+    Subject, Technique,
 };
 use crate::session::{Kind, Search, Slot, relative_gap};
 use crate::text::{self, Round};
@@ -43,6 +43,10 @@ pub fn row_state(state: Option<RowState>) -> (&'static str, Role) {
         Some(RowState::Active) => ("active", Role::Warning),
         None => ("slack", Role::Faint),
     }
+}
+
+pub fn dual(row: &RowRecord, digits: usize) -> Option<String> {
+    (!row.dual.is_nan()).then(|| text::short(row.dual.into(), digits))
 }
 
 /// A node's bound, in the user's sense.

@@ -2,11 +2,10 @@
 
 use super::{Context, Request, View};
 use crate::arith::Interval;
-use crate::event::{NodeRecord, RowRecord, RowState};
-use crate::model::Tape;
+use crate::event::{RowRecord, RowState};
 use crate::session::Slot;
-use crate::text;
 use crate::ui::keys::Action;
+use crate::ui::states::{Bodies, States};
 use crate::ui::theme::Role;
 use crate::ui::widgets::{self, Column, Table, caption, fit, pane, placeholder};
 use crate::ui::{inspector, words};
@@ -15,7 +14,6 @@ use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Margin, Position, Rect};
 use ratatui::text::Line;
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::cell::OnceCell;
 use std::cmp::Reverse;
 use unicode_width::UnicodeWidthStr;
 
@@ -28,30 +26,28 @@ pub struct ConstraintsView {
     order: usize,
     /// The text searched for, and the constraints that have it.
     found: Option<(String, Vec<u32>)>,
-    /// Every constraint's body.
-    tape: OnceCell<Tape>,
+    bodies: Bodies,
 }
 
 /// What is known of the constraints at the selected node.
 struct Standing<'a> {
-    record: Option<NodeRecord>,
+    /// Where the states come from, if there are any.
+    origin: Option<String>,
     rows: FxHashMap<u32, RowRecord>,
     conflict: FxHashSet<&'a str>,
 }
 
 impl<'a> Standing<'a> {
-    fn new(cx: &Context<'a>) -> Self {
-        let record = cx
-            .node
-            .and_then(|slot| inspector::nearest_record(cx.search, slot, |record| record.rows.is_some()));
-        let rows = record
-            .iter()
-            .flat_map(|record| record.rows.iter().flatten())
-            .map(|row| (row.constraint, *row))
-            .collect();
+    fn new(cx: &Context<'a>, bodies: &Bodies) -> Self {
+        let states = States::new(cx, bodies);
+        let origin = states.as_ref().map(|states| {
+            states.node.map_or("the best point".into(), |id| format!("the relaxation at #{id}"))
+        });
+        let rows =
+            states.into_iter().flat_map(|states| states.rows).map(|row| (row.constraint, row)).collect();
         let conflict =
             cx.search.report().into_iter().flat_map(|report| &report.conflict).map(String::as_str).collect();
-        Self { record, rows, conflict }
+        Self { origin, rows, conflict }
     }
 
     /// The word and role of a constraint's state, and its rank in order of urgency.
@@ -65,7 +61,7 @@ impl<'a> Standing<'a> {
             }
             Some(RowState::Violated) => (word, role, 2),
             Some(RowState::Active) => (word, role, 3),
-            None => (if self.record.is_some() { word } else { "" }, role, 4),
+            None => (if self.origin.is_some() { word } else { "" }, role, 4),
         }
     }
 }
@@ -119,9 +115,12 @@ impl ConstraintsView {
         if ranges.len() < model.variables.len() {
             return Vec::new();
         }
-        let bodies = || model.constraints.iter().map(|row| row.body).collect::<Vec<_>>();
-        let tape = self.tape.get_or_init(|| Tape::new(&model.graph, model.variables.len(), &bodies()));
-        tape.values(ranges).into_iter().zip(model.constraints.iter().map(|row| row.limits.outer())).collect()
+        self.bodies
+            .of(model)
+            .values(ranges)
+            .into_iter()
+            .zip(model.constraints.iter().map(|row| row.limits.outer()))
+            .collect()
     }
 }
 
@@ -133,17 +132,14 @@ fn next_pruned(cx: &Context, index: u32) -> Option<Slot> {
 
 impl View for ConstraintsView {
     fn draw(&self, cx: &Context, area: Rect, buffer: &mut Buffer) {
-        let (search, theme, standing) = (cx.search, cx.theme, Standing::new(cx));
+        let (search, theme, standing) = (cx.search, cx.theme, Standing::new(cx, &self.bodies));
         let (rows, enclosures) = (self.listed(cx, &standing), self.enclosures(cx));
         let [list, source] = Layout::vertical([Fill(1), Length(4)]).areas(area);
         let node = cx.node.map(|slot| search.tree.id(slot));
         let place = node.map(|id| format!(" on #{id}")).unwrap_or_default();
         let found = self.found.as_ref().map(|found| format!(" with `{}`", found.0)).unwrap_or_default();
         let inner = pane(theme, list, buffer, &format!("Constraints{place}{found}"));
-        let remarks = standing
-            .record
-            .as_ref()
-            .map(|record| format!("states and duals from the relaxation at #{} ·", record.id));
+        let remarks = standing.origin.as_ref().map(|origin| format!("states and duals from {origin} ·"));
         let remarks = remarks.into_iter().chain([format!("{} by {}", rows.len(), ORDERS[self.order])]);
         caption(theme, list, buffer, remarks.map(|remark| theme.span(Role::Faint, remark)));
         let Some(selected) = self.table.selected(rows.len()).map(|row| rows[row]) else {
@@ -182,12 +178,7 @@ impl View for ConstraintsView {
                 enclosure.map(|both| words::range(both.0, digits)).unwrap_or_default().into(),
                 enclosure.map(|both| gauge(cx, both.0, both.1, bar.into())).unwrap_or_default(),
                 enclosure.map(|both| words::limits(both.1)).unwrap_or_default().into(),
-                standing
-                    .rows
-                    .get(&index)
-                    .map(|row| text::short(row.dual.into(), 3))
-                    .unwrap_or_default()
-                    .into(),
+                standing.rows.get(&index).and_then(|row| words::dual(row, 3)).unwrap_or_default().into(),
                 pruned.map(words::brief_count).unwrap_or_default().into(),
                 source.unwrap_or_default().into(),
             ]
@@ -210,7 +201,7 @@ impl View for ConstraintsView {
     }
 
     fn act(&mut self, action: Action, cx: &Context) -> Option<Request> {
-        let rows = self.listed(cx, &Standing::new(cx));
+        let rows = self.listed(cx, &Standing::new(cx, &self.bodies));
         match action {
             Action::Sort => self.order = (self.order + 1) % ORDERS.len(),
             Action::Find => return Some(Request::Prompt("find ".into())),

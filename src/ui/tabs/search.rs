@@ -7,6 +7,7 @@ use super::{Context, Request, View, bounds};
 use crate::search::Gap;
 use crate::session::{ROOT, Slot, seconds_left};
 use crate::ui::keys::Action;
+use crate::ui::states::{Bodies, States};
 use crate::ui::theme::Role;
 use crate::ui::widgets::{self, pane};
 use crate::ui::{inspector, words};
@@ -20,6 +21,7 @@ pub struct SearchView {
     icicle: Icicle,
     /// Shown in place of a tree when a method has none of its own.
     subproblems: SubproblemList,
+    bodies: Bodies,
 }
 
 /// The share closed, and a guess at the time left.
@@ -45,19 +47,14 @@ fn draw_node(cx: &Context, slot: Slot, area: Rect, buffer: &mut Buffer) {
     widgets::lines(inner, buffer, inspector::brief(cx, slot, inner.width.into(), inner.height.into()));
 }
 
-fn draw_rows(cx: &Context, slot: Slot, area: Rect, buffer: &mut Buffer) {
-    let record = inspector::nearest_record(cx.search, slot, |record| record.rows.is_some());
-    let title =
-        record.as_ref().map_or("Constraints".into(), |record| format!("Constraints at #{}", record.id));
-    let inner = pane(cx.theme, area, buffer, &title).inner(Margin::new(1, 0));
-    match record {
-        Some(record) => widgets::lines(
-            inner,
-            buffer,
-            inspector::rows(cx, &record, inner.width.into(), inner.height.into()),
-        ),
-        None => widgets::placeholder(cx.theme, inner, buffer, "no relaxation solved here"),
-    }
+fn draw_rows(cx: &Context, bodies: &Bodies, area: Rect, buffer: &mut Buffer) {
+    let Some(states) = States::new(cx, bodies) else {
+        let inner = pane(cx.theme, area, buffer, "Constraints");
+        return widgets::placeholder(cx.theme, inner, buffer, "no point to show their states at");
+    };
+    let place = states.node.map_or("the best point".into(), |id| format!("#{id}"));
+    let inner = pane(cx.theme, area, buffer, &format!("Constraints at {place}")).inner(Margin::new(1, 0));
+    widgets::lines(inner, buffer, inspector::rows(cx, states.rows, inner.width.into(), inner.height.into()));
 }
 
 impl View for SearchView {
@@ -85,7 +82,7 @@ impl View for SearchView {
         self.icicle.draw(cx, slot, overview, buffer, &outlook(cx));
         bounds::draw_bounds(cx, chart, buffer, bounds::Against::Nodes);
         draw_node(cx, slot, node, buffer);
-        draw_rows(cx, slot, constraints, buffer);
+        draw_rows(cx, &self.bodies, constraints, buffer);
     }
 
     fn act(&mut self, action: Action, cx: &Context) -> Option<Request> {
