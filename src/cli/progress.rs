@@ -24,6 +24,18 @@ impl Meter {
         Self { columns: redraws.then(|| width().unwrap_or(80)), shown_at: None, share: None }
     }
 
+    /// Writes a line that stays.
+    pub fn tell(&self, line: &str) {
+        self.rub_out();
+        output::tell(line);
+    }
+
+    fn rub_out(&self) {
+        if let Some((columns, _)) = self.columns.zip(self.shown_at) {
+            redraw("", columns);
+        }
+    }
+
     pub fn show(&mut self, progress: &Progress) {
         let last = self.shown_at.unwrap_or(0.0);
         // The table gains a row each second at first, and more slowly as the solve goes on.
@@ -70,8 +82,6 @@ fn redraw(line: &str, columns: usize) {
 
 impl Drop for Meter {
     fn drop(&mut self) {
-        if let Some((columns, _)) = self.columns.zip(self.shown_at) {
-            redraw("", columns);
-        }
+        self.rub_out();
     }
 }

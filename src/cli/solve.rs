@@ -70,6 +70,8 @@ pub fn unattended(problem: &Problem, options: &Options, link: Link<'_>) -> Repor
         match &event {
             Event::Progress(progress) => meter.show(progress),
             Event::Kinetics(growth) => meter.share = growth.log10_share().or(meter.share),
+            // The other notes are a method's running commentary, which is for the log.
+            Event::Note(note) if note.starts_with("memory is short") => meter.tell(&format!("note: {note}")),
             _ => {}
         }
         if let Some(inner) = &mut inner {

@@ -137,3 +137,18 @@ fn help_the_man_page_and_completions_cover_the_commands() {
 fn a_missing_file_is_not_taken_for_the_example_of_its_name() {
     boxwood(&["solve", "haverly.mod"]).assert_refused(&["no file `haverly.mod`", "write `haverly`"]);
 }
+
+#[test]
+fn the_memory_limit_changes_the_order_and_says_so() {
+    let run = boxwood(&[
+        "solve",
+        "pressure_vessel",
+        "--bounding",
+        "natural",
+        "--memory-limit",
+        "1",
+        "--node-limit",
+        "20",
+    ]);
+    assert!(run.err.contains("searched depth first") && run.out.contains("node limit"), "{run:?}");
+}
