@@ -28,7 +28,7 @@ pub struct Report {
     pub duals: Vec<f64>,
     pub nodes: u64,
     pub seconds: f64,
-    /// Why the status is `Unproved`, `Limit` or `Stalled`.
+    /// Why the status is `Unproved`, `Limit` or `Stalled`, or `Infeasible` with no conflict.
     pub reason: Option<String>,
     /// For an infeasible problem, a small set of constraints that suffices.
     pub conflict: Vec<String>,

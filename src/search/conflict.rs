@@ -6,6 +6,7 @@ use super::{Link, solve};
 use crate::arith::Real;
 use crate::event::{Control, Options, Report, Status};
 use crate::model::Model;
+use crate::text;
 use std::time::Instant;
 
 /// The names of the constraints. `first` is the report that found the whole model infeasible.
@@ -42,4 +43,23 @@ pub fn find(model: &Model, options: &Options, first: &Report, control: &Control)
         stretch = if stretch == 1 { 0 } else { stretch.min(kept.len()).div_ceil(2) };
     }
     kept.into_iter().map(|constraint| constraint.name).collect()
+}
+
+/// Why a model is infeasible even without its constraints.
+pub fn reason(model: &Model) -> String {
+    let place =
+        |name: &str, line| if line > 0 { format!("`{name}` (line {line})") } else { format!("`{name}`") };
+    for variable in &model.variables {
+        let (range, name) = (variable.limits.outer(), || place(&variable.name, variable.span.line));
+        if range.is_empty() {
+            return format!("the lower bound of {} is above its upper bound", name());
+        } else if variable.integer && range.lo.ceil() > range.hi {
+            let [lo, hi] = [range.lo, range.hi].map(|end| text::short(end, 15));
+            return format!("{} is an integer, and none lies in [{lo}, {hi}]", name());
+        }
+    }
+    model.objective.as_ref().map_or("no point lies within the variables' bounds".into(), |objective| {
+        let name = place(&objective.name, objective.span.line);
+        format!("{name} is undefined everywhere within the variables' bounds")
+    })
 }

@@ -73,6 +73,7 @@ pub fn solve_with_proof(
             report.duals = node::duals_at(&form, &point.iter().map(|entry| entry.1).collect::<Vec<_>>());
         } else if explain && report.status == Status::Infeasible {
             report.conflict = conflict::find(model, options, report, &control);
+            report.reason = report.conflict.is_empty().then(|| conflict::reason(model));
         }
     })
 }

@@ -178,6 +178,9 @@ pub fn verdict(search: &Search, slot: Slot) -> String {
     let cutoff = search
         .cutoff_at(slot)
         .map(|cutoff| text::short(if search.is_maximizing() { -cutoff } else { cutoff }, 8));
+    let claim = cutoff
+        .as_ref()
+        .map_or("no feasible point".into(), |cutoff| format!("no feasible point better than {cutoff}"));
     let worse = if search.is_maximizing() { "above" } else { "below" };
     if let Some(folded) = tree.folded(slot) {
         let (nodes, bounded, infeasible) = (count(folded.nodes, "node"), folded.bounded, folded.infeasible);
@@ -195,11 +198,11 @@ pub fn verdict(search: &Search, slot: Slot) -> String {
         None => format!("Open, with its parent's bound of {bound}."),
         Some(Fate::Split { branch, .. }) => split(search, branch),
         Some(Fate::Infeasible { by, constraint: at }) => {
-            let claim = cutoff.map_or("no feasible point".into(), |cutoff| {
-                format!("no feasible point better than {cutoff}")
-            });
             let place = at.map(|index| format!(" at {}", constraint(search, index))).unwrap_or_default();
             format!("Pruned by {}{place}: it holds {claim}.", by.name())
+        }
+        Some(Fate::Bounded { by }) if tree.bound(slot) == f64::INFINITY => {
+            format!("Pruned by {}: it holds {claim}.", by.name())
         }
         Some(Fate::Bounded { by }) => {
             let cutoff =

@@ -28,3 +28,17 @@ fn a_solve_that_ends_at_the_root_shows_the_states_at_the_best_point() {
     );
     assert_shows(&bench.press("3").screen(80, 24), &["from the best point", "active", "slack"]);
 }
+
+#[test]
+fn infeasibility_with_no_constraint_to_blame_has_a_reason() {
+    for (model, reason) in [
+        ("var x >= 2, <= 1; minimize f: x; c: x <= 5;", "the lower bound of `x` (line 1) is above"),
+        (
+            "var k integer in [0.2, 0.8]; minimize f: k;",
+            "`k` (line 1) is an integer, and none lies in [0.2, 0.8]",
+        ),
+        ("var x in [-2, -1];\nminimize f: sqrt(x);", "`f` (line 2) is undefined everywhere"),
+    ] {
+        assert_shows(&Bench::solved(model).screen(160, 48), &[reason, "it holds no feasible point."]);
+    }
+}
