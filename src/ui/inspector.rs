@@ -99,11 +99,13 @@ fn variables<'a>(
         if whole.iter().all(|range| range.is_bounded()) { Vec::new() } else { shown_box(search, ROOT, None) };
     let digits = if width < 60 { 3 } else { 6 };
     let texts: Vec<_> = order.iter().map(|&index| words::range(ranges[index as usize], digits)).collect();
-    let name_width =
-        order.iter().map(|&index| search.variable(index).width()).max().unwrap_or(0).min(width / 3);
-    let text_width = texts.iter().map(String::len).max().unwrap_or(0).min(width / 2);
-    let for_cause = if width < 56 { 2 } else { 26 };
-    let bar_width = width.saturating_sub(name_width + text_width + for_cause).clamp(6, 40);
+    // The bar gives way to the numbers, and then the name does.
+    let text_width = texts.iter().map(String::len).max().unwrap_or(0).min(width.saturating_sub(5));
+    let room = width.saturating_sub(text_width + 2);
+    let name_width = order.iter().map(|&index| search.variable(index).width()).max().unwrap_or(0);
+    let name_width = name_width.min(width / 3).min(room);
+    let for_cause = if width < 56 { 0 } else { 24 };
+    let bar_width = (room - name_width).saturating_sub(for_cause).clamp(6, 40).min(room - name_width);
     let row = |(&index, text): (&u32, &String)| {
         let (range, step) = (ranges[index as usize], steps.get(&index));
         let cause = step
@@ -119,7 +121,7 @@ fn variables<'a>(
             scale,
             bar_width,
         ));
-        line.push_span(format!(" {text:text_width$}"));
+        line.push_span(format!(" {}", pad(text, text_width)));
         let room = width.saturating_sub(line.width() + 1);
         line.extend(
             cause

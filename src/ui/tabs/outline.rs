@@ -200,14 +200,16 @@ impl Outline {
                 line.push_span(theme.span(Role::Incumbent, "◆"));
             }
             line.push_span(theme.span(Role::Faint, format!(" #{} ", tree.id(slot))));
+            // In a narrow pane, a row with no bound uses that column too.
+            let bound_width = if bound.is_empty() && state_width < 10 { 0 } else { bound_width + 1 };
             // A state's detail gives way to the label, which then takes the room that the state leaves.
-            let spare = width.saturating_sub(line.width() + bound_width + 3);
+            let spare = width.saturating_sub(line.width() + bound_width + 2);
             let is_crowded = words::origin(search, slot, width).width() + state.width() > spare;
             let brief = state.split([':', ',']).next().filter(|_| is_crowded);
             let state = fit(brief.unwrap_or(&state), state_width);
             let room = spare.saturating_sub(state.width());
             line.push_span(pad(&words::origin(search, slot, room), room));
-            line.extend([theme.span(role, format!(" {state} ")), format!("{bound:>bound_width$}").into()]);
+            line.extend([theme.span(role, format!(" {state}")), format!("{bound:>bound_width$}").into()]);
             line.render(row, buffer);
             if slot == cursor {
                 highlight(theme, row, buffer);

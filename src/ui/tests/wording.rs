@@ -2,7 +2,8 @@
 
 use super::Bench;
 use crate::event::{Event, Progress};
-use crate::session::fixtures::PLAIN;
+use crate::session::fixtures::{PLAIN, RECORDED, loaded};
+use crate::ui::app::Feed;
 
 #[track_caller]
 fn assert_shows(screen: &str, parts: &[&str]) {
@@ -41,4 +42,18 @@ fn infeasibility_with_no_constraint_to_blame_has_a_reason() {
     ] {
         assert_shows(&Bench::solved(model).screen(160, 48), &[reason, "it holds no feasible point."]);
     }
+}
+
+#[test]
+fn a_narrow_pane_keeps_whole_ranges() {
+    let mut bench =
+        Bench::live("var a_long_name in [-1.23456781e-100, -1.2345678e-100]; minimize f: a_long_name;");
+    let root = bench.app.session.problem.as_ref().unwrap().model.declared_box();
+    bench.receive(vec![Event::Started { root }]);
+    assert_shows(&bench.screen(80, 24), &["[-1.234568e-100, -1.234567e-100]"]);
+}
+
+#[test]
+fn a_row_with_no_bound_has_room_for_its_branch() {
+    assert_shows(&Bench::on(loaded(RECORDED), Feed::Replay).screen(80, 24), &["#27 shell_gauge ≤ 12"]);
 }
