@@ -181,5 +181,5 @@ fn above(least: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
 
 fn assignment(text: &str) -> Result<(String, String), &'static str> {
     let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
-    Ok((name.trim().into(), value.trim().into()))
+    Ok((text::composed(name.trim()), text::composed(value.trim())))
 }

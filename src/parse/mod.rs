@@ -58,7 +58,7 @@ pub fn parse(source: Source) -> Result<Problem, Error> {
 
 /// Reads `text` as an expression over the problem's names. The graph is the model's, extended.
 pub fn expression(problem: &Problem, text: &str) -> Result<(Graph, ExprId), Error> {
-    on_deep_stack(|| language::expression(problem, text))
+    on_deep_stack(|| language::expression(problem, &crate::text::composed(text)))
 }
 
 /// Reading recurses as deep as the input nests, which the caller's stack may not allow.

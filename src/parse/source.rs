@@ -60,8 +60,10 @@ impl Attachments {
         if !self.files.contains_key(name) {
             let folder =
                 self.folder.as_ref().ok_or_else(|| format!("`{name}` is not part of this problem"))?;
-            let path = folder.join(name);
-            self.files.insert(name.into(), text::read_text(&path).map_err(|why| unreadable(&path, &why))?);
+            // The name was composed when the problem was decoded, and the file's own may not be.
+            let path = [name, &text::decomposed(name)].map(|form| folder.join(form));
+            let path = path.iter().find(|path| path.exists()).unwrap_or(&path[0]);
+            self.files.insert(name.into(), text::read_text(path).map_err(|why| unreadable(path, &why))?);
         }
         Ok(&self.files[name])
     }

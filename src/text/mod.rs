@@ -4,7 +4,7 @@ mod decode;
 mod number;
 mod safe;
 
-pub use decode::{decode, read_bytes, read_text};
+pub use decode::{composed, decode, decomposed, read_bytes, read_text};
 pub use number::{Round, bound, printable_bound, short};
 pub use safe::{safe_line, safe_text};
 

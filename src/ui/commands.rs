@@ -200,7 +200,7 @@ pub fn position<'a>(
     names: impl Iterator<Item = &'a str> + Clone,
 ) -> Result<u32, String> {
     let bare = |name: &str| name.replace(['\'', '"', '`', ' '], "");
-    let wanted = bare(word);
+    let wanted = bare(&text::composed(word));
     let found = names
         .clone()
         .position(|name| name == word)

@@ -247,3 +247,11 @@ fn what_follows_end_is_skipped_with_a_note() {
         ["what follows `end` is no part of the problem, such as `subject` on line 3"]
     );
 }
+
+#[test]
+fn an_accent_is_the_same_composed_or_apart() {
+    optimum("var e\u{301} in [1, 2]; minimize f: \u{e9};", 1.0);
+    let model = "param \u{e9} := 1; var x in [\u{e9}, 5]; minimize f: x;";
+    let run = crate::support::boxwood_fed(model, &["solve", "-", "--json", "--set", "e\u{301}=3"]);
+    crate::support::assert_optimum(&run.json(), 3.0);
+}
