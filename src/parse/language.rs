@@ -46,7 +46,8 @@ impl<'a> Parsed<'a> {
         builder
     }
 
-    fn notes(&self) -> Vec<String> {
+    /// `text` is the model file's.
+    fn notes(&self, text: &str) -> Vec<String> {
         let mut skipped = self.whole.skipped.clone();
         skipped.sort_unstable();
         skipped.dedup();
@@ -63,7 +64,14 @@ impl<'a> Parsed<'a> {
                     excerpt(word?)
                 ))
             });
-        skipped.into_iter().chain(late.into_iter().flatten()).collect()
+        let commas = syntax::doubtful_commas(text).into_iter().take(MAX_FAULTS).map(|pair| {
+            let (line, pair) = (self.files.span(pair).line, excerpt(pair));
+            format!(
+                "line {line}: `{pair}` is read as two numbers; for one, write `{}`",
+                pair.replace(',', ".")
+            )
+        });
+        skipped.into_iter().chain(late.into_iter().flatten()).chain(commas).collect()
     }
 }
 
@@ -82,7 +90,11 @@ pub fn parse(source: Source) -> Result<Problem, Error> {
     if !builder.faults.is_empty() {
         return Err(error(&parsed.files, builder.faults));
     }
-    let (model, nesting, notes) = (builder.model, builder.nesting, [parsed.notes(), builder.notes].concat());
+    let (model, nesting, notes) = (
+        builder.model,
+        builder.nesting,
+        [parsed.notes(source.text().unwrap_or_default()), builder.notes].concat(),
+    );
     if model.variables.is_empty()
         && model.constraints.is_empty()
         && model.objective.is_none()

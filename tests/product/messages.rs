@@ -146,3 +146,19 @@ fn several_errors_come_in_one_run_and_in_order() {
     let lines = message.lines().filter_map(|line| line.strip_prefix(" --> problem:")?.split(':').next());
     assert_eq!(Vec::from_iter(lines), ["1", "2", "3", "4", "5", "6"], "{message}");
 }
+
+#[test]
+fn a_decimal_comma_that_makes_a_longer_list_gets_a_note() {
+    let notes = |rest: &str| Problem::parse(&format!("{DECLARED}{rest}")).unwrap().notes().to_vec();
+    for doubtful in ["minimize f: max(x, 0,5);", "minimize f: min(0,5 * x, 1);", "set S := {0,5, 2};"] {
+        assert_eq!(notes(doubtful), ["line 3: `0,5` is read as two numbers; for one, write `0.5`"]);
+    }
+    for plain in [
+        "minimize f: max(x,0,5);",
+        "set S := {1,2,3, 4,5,6};",
+        "set S := {(1,2), (3,4)};",
+        "var y{1..2,1..2, 1..2};",
+    ] {
+        assert!(notes(plain).is_empty(), "{plain}");
+    }
+}

@@ -2,12 +2,14 @@
 
 pub mod cell;
 mod command;
+mod commas;
 mod explain;
 mod expression;
 pub mod kinetics;
 mod statement;
 pub mod token;
 
+pub use commas::doubtful_commas;
 pub use explain::{decimal_comma_in, other_language};
 pub use statement::{File, Mode, file, lone_expression};
 
