@@ -7,6 +7,7 @@ use super::tabs::{Request, SEARCH, TABS};
 use super::{steer, theme};
 use crate::session::{Moment, ROOT};
 use crate::text;
+use std::path::{Path, PathBuf};
 
 /// The error is a sentence.
 pub type Outcome = Result<(), String>;
@@ -317,12 +318,20 @@ fn mark(app: &mut App, name: &str) -> Outcome {
     Ok(())
 }
 
+/// A file's name as a shell would take it: without its quotes, and with `~` for the home folder.
+fn path(typed: &str) -> PathBuf {
+    let unquoted = ['"', '\''].into_iter().find_map(|quote| typed.strip_prefix(quote)?.strip_suffix(quote));
+    let path = Path::new(unquoted.unwrap_or(typed));
+    let at_home = path.strip_prefix("~").ok().and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+    at_home.unwrap_or_else(|| path.into())
+}
+
 fn write(app: &mut App, name: &str) -> Outcome {
-    effect(app, Effect::Save((!name.is_empty()).then(|| name.into())))
+    effect(app, Effect::Save((!name.is_empty()).then(|| path(name))))
 }
 
 fn choose_theme(app: &mut App, choice: &str) -> Outcome {
-    effect(app, Effect::Theme(choice.into()))
+    effect(app, Effect::Theme(path(choice).to_string_lossy().into_owned()))
 }
 
 fn help(app: &mut App, _: &str) -> Outcome {

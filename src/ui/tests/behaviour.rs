@@ -335,3 +335,15 @@ fn control_characters_in_a_session_never_reach_the_screen() {
         assert!(super::text_of(&buffer).contains("]0;x"));
     }
 }
+
+#[test]
+fn a_files_name_is_taken_as_a_shell_takes_it() {
+    let home = std::env::home_dir().unwrap();
+    for (typed, path) in [
+        ("\"my run.ron\"", "my run.ron".into()),
+        ("~/x.ron", home.join("x.ron")),
+        ("~x.ron", "~x.ron".into()),
+    ] {
+        assert_eq!(live().command(&format!("write {typed}")).effects(), [Effect::Save(Some(path))]);
+    }
+}
