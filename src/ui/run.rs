@@ -181,8 +181,13 @@ impl Runtime {
         self.saved_as = None;
         self.end_solver();
         let options = self.app.take_settings(self.app.session.options().clone());
-        self.app.restart(Session::start(problem, &options));
-        self.app.say("read the file again");
+        match self.app.restart(Session::start(problem, &options)) {
+            0 => self.app.say("read the file again"),
+            dropped => {
+                let dropped = crate::text::count(dropped, "breakpoint");
+                self.app.say(format!("read the file again, and dropped {dropped} on what it no longer has"));
+            }
+        }
         self.app.feed = Feed::Over;
         self.solve(options, paused, None)
     }

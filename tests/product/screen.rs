@@ -287,3 +287,17 @@ fn a_setting_made_after_the_end_holds_for_the_next_solve() {
     terminal.command("reload").reports("LIMIT").reports("nodes 7");
     terminal.command("set node-limit 4").command("resume").reports("nodes 11").reports("LIMIT");
 }
+
+#[test]
+fn breakpoints_follow_their_names_through_a_reload() {
+    let folder = folder();
+    let mut terminal = valley(&folder, &BRIEF, &["--paused"]);
+    terminal
+        .reports("PAUSED")
+        .command("break prune ring")
+        .command("break range y -9 9")
+        .shows("2 breakpoints");
+    let changed = format!("var z in [20, 21];\n{}", VALLEY.replace("ring", "disc"));
+    fs::write(folder.path().join("valley.mod"), changed).unwrap();
+    terminal.command("reload").shows("dropped 1 breakpoint").press(" ").reports("at breakpoint 2");
+}

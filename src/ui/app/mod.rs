@@ -145,11 +145,36 @@ impl App {
         }
     }
 
-    /// Starts over on a new session, with the same tab, look and command history.
-    pub fn restart(&mut self, session: Session) {
+    /// Starts over on a new session, with the same tab, look, command history and breakpoints. Gives how many
+    /// breakpoints were dropped because what they name is gone.
+    pub fn restart(&mut self, session: Session) -> usize {
+        let (old, new) = (&self.session.header.names, &session.header.names);
+        let carry = |&(number, condition): &(u32, Breakpoint)| {
+            let condition = match condition {
+                Breakpoint::PrunedBy(index) => {
+                    let name = &old.constraints.get(index as usize)?.0;
+                    Breakpoint::PrunedBy(new.constraints.iter().position(|row| row.0 == *name)? as u32)
+                }
+                Breakpoint::Range(index, within) => {
+                    let name = old.variables.get(index as usize)?;
+                    Breakpoint::Range(new.variables.iter().position(|other| other == name)? as u32, within)
+                }
+                other => other,
+            };
+            Some((number, condition))
+        };
+        let breakpoints: Vec<_> = self.breakpoints.iter().filter_map(carry).collect();
+        let (dropped, breakpoints_made) = (self.breakpoints.len() - breakpoints.len(), self.breakpoints_made);
         self.leave_subproblem();
         let fresh = Self::new(session, Feed::Solver, self.look.clone(), self.describe);
-        *self = Self { tab: self.tab, prompt: std::mem::take(&mut self.prompt), ..fresh };
+        *self = Self {
+            tab: self.tab,
+            prompt: std::mem::take(&mut self.prompt),
+            breakpoints,
+            breakpoints_made,
+            ..fresh
+        };
+        dropped
     }
 
     /// `options`, with the changes that waited for a solver.
