@@ -354,10 +354,11 @@ impl Session {
             let narrowed = |variable: &&crate::model::Variable| !variable.limits.outer().is_bounded();
             let assuming = self.problem.iter().filter(|_| self.options.assume_bounds.is_some());
             let assumed = assuming.flat_map(|problem| problem.model.variables.iter().filter(narrowed));
+            let proved = |bound: f64| (bound.is_finite() && main.names.sense.is_some()).then_some(bound);
             Report {
                 sense: main.names.sense,
-                lower: Some(standing.lower).filter(|bound| bound.is_finite()),
-                upper: Some(standing.upper).filter(|bound| bound.is_finite()),
+                lower: proved(standing.lower),
+                upper: proved(standing.upper),
                 objective: best.filter(|_| main.names.sense.is_some()).map(|best| best.objective),
                 point: best.map(|best| named(&best.point)),
                 violation: best.map(|best| best.violation),

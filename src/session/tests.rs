@@ -320,3 +320,10 @@ fn the_time_left_follows_the_trend_of_the_gap() {
     assert!((seconds_left(session.main(), 0.0, 0.01).unwrap() - 90.0).abs() < 1e-6);
     assert_eq!(seconds_left(session_of(PLAIN, &[sample(1)]).main(), 0.0, 0.01), None);
 }
+
+#[test]
+fn a_session_with_no_objective_has_no_bounds() {
+    let progress = crate::event::Progress { seconds: 1.0, lower: 0.0, upper: 0.0, nodes: 1, open: 1 };
+    let result = session_of("var x in [0, 2]; c: x^2 = 2;", &[Event::Progress(progress)]).result();
+    assert_eq!((result.lower, result.upper), (None, None));
+}
