@@ -21,6 +21,7 @@ pub use report::in_full as describe;
 
 use crate::parse::Error;
 use clap::{Parser, Subcommand};
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 /// How a command ended. An error is bad input or usage: it is printed, and the exit status is 2.
@@ -73,10 +74,24 @@ fn run(cli: Cli) -> Outcome {
     }
 }
 
+/// Reads the arguments. If they make no sense as they stand, a command that follows its flags is put first.
+fn read(arguments: &[OsString]) -> Result<Cli, clap::Error> {
+    Cli::try_parse_from(arguments).or_else(|error| {
+        let starts_with_flag = arguments.get(1).is_some_and(|first| first.to_string_lossy().starts_with('-'));
+        let is_command = |word: &OsString| word.to_str().is_some_and(Command::has_subcommand);
+        let place = arguments.iter().skip(1).position(is_command);
+        let Some(place) = place.filter(|_| starts_with_flag && error.use_stderr()) else { return Err(error) };
+        let mut arguments = arguments.to_vec();
+        arguments[1..=place + 1].rotate_right(1);
+        Cli::try_parse_from(arguments)
+    })
+}
+
 /// Runs the `boxwood` program on the process's arguments.
 pub fn main() -> ExitCode {
-    let arguments: Vec<_> = std::env::args_os().skip(1).collect();
-    ampl::intercept(&arguments).unwrap_or_else(|| run(Cli::parse())).unwrap_or_else(|error| {
+    let arguments: Vec<_> = std::env::args_os().collect();
+    let usual = || run(read(&arguments).unwrap_or_else(|error| error.exit()));
+    ampl::intercept(arguments.get(1..).unwrap_or_default()).unwrap_or_else(usual).unwrap_or_else(|error| {
         output::complain(&error);
         ExitCode::from(2)
     })

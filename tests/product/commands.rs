@@ -152,3 +152,9 @@ fn the_memory_limit_changes_the_order_and_says_so() {
     ]);
     assert!(run.err.contains("searched depth first") && run.out.contains("node limit"), "{run:?}");
 }
+
+#[test]
+fn flags_may_come_before_the_command() {
+    assert_eq!(boxwood(&["--threads", "1", "solve", "tin_can", "--json"]).json()["status"], "optimal");
+    boxwood(&["--threads", "1", "check", "tin_can"]).assert_refused(&["unexpected argument '--threads'"]);
+}
