@@ -3,6 +3,7 @@
 use super::parts::{Function, Goal, Parts};
 use super::subgradient::Subgradients;
 use super::witness::point_in;
+use crate::arith::Interval;
 use crate::event::Plane;
 
 /// The gap may excuse a slab behind a reduction constraint of at most this share of the box. Without such a
@@ -12,6 +13,8 @@ const NUDGES: [f64; 3] = [0.0, 1e-12, 1e-9];
 const BISECTIONS: usize = 40;
 /// A slope is left out if it moves the cut by less than this share of what the largest does.
 const NEGLIGIBLE: f64 = 1e-10;
+/// Values and slopes beyond this, and slopes below its inverse, are too near to overflow or underflow for a cut.
+const HUGE: f64 = 1e100;
 
 pub struct Cutter<'a> {
     parts: &'a Parts<'a>,
@@ -29,6 +32,14 @@ pub fn length(plane: &Plane) -> f64 {
 /// How far `point` is beyond where the plane's linear function takes `level`.
 pub fn depth(plane: &Plane, point: &[f64], level: f64) -> f64 {
     ((plane.value - level).max(0.0) + plane.rise(point)) / length(plane).max(f64::MIN_POSITIVE)
+}
+
+/// Whether the slope at `point` is proved to be zero, and has not just been rounded to it.
+fn is_level(function: &Function, ranges: &[Interval], point: &[f64]) -> bool {
+    let (tape, mut values, mut slopes) = (&function.tape, Vec::new(), Vec::new());
+    tape.eval(point.iter().map(|&x| Interval::point(x)), &mut values);
+    tape.gradient(&values, [(tape.outputs[0], Interval::ONE)], &mut slopes);
+    ranges.iter().zip(slopes).all(|(range, slope)| range.is_point() || slope.is_zero())
 }
 
 impl<'a> Cutter<'a> {
@@ -55,7 +66,11 @@ impl<'a> Cutter<'a> {
         let gradient = self.subgradients.at(&function.tape, point);
         let mut slopes: Vec<(u32, f64)> =
             (0..).zip(gradient.iter().copied()).filter(|entry| entry.1 != 0.0).collect();
-        if !slopes.iter().all(|entry| entry.1.abs() < 1e100) {
+        // Only a convex function's cut is valid whichever way a lost slope pointed.
+        let is_lost = !function.is_convex
+            && slopes.iter().all(|entry| entry.1.abs() < 1.0 / HUGE)
+            && !is_level(function, &self.parts.ranges, point);
+        if is_lost || !slopes.iter().all(|entry| entry.1.abs() < HUGE) {
             return None;
         }
         let width = |variable: u32| self.parts.ranges[variable as usize].width();
@@ -67,7 +82,7 @@ impl<'a> Cutter<'a> {
         let offset: f64 = slopes.iter().map(|&(variable, slope)| slope * point[variable as usize]).sum();
         let Function { constraint, is_lower, .. } = *function;
         let plane = Plane { constraint, is_lower, slopes, offset, value, alpha: 1.0, ..Plane::default() };
-        (value.abs() < 1e100 && offset.is_finite()).then_some(plane)
+        (value.abs() < HUGE && offset.is_finite()).then_some(plane)
     }
 
     /// `point`, with the variables that `moves` picks a relative `step` further into the box.
@@ -100,7 +115,7 @@ impl<'a> Cutter<'a> {
         point.to_vec()
     }
 
-    /// The function's plane at `point` or, where it has no value or no finite slope, as near as it has both.
+    /// The function's plane at `point` or, where it has no usable value or slope, as near as it has both.
     pub fn plane(&mut self, function: &Function, point: &[f64]) -> Option<Plane> {
         NUDGES.into_iter().find_map(|step| self.plane_at(function, &self.nudged(point, step, |_| true)))
     }
@@ -125,8 +140,19 @@ impl<'a> Cutter<'a> {
         at(outside).or_else(|| at(inside))
     }
 
-    /// For a point outside the function's domain: a plane on the way there from the lowest of the `known` points
-    /// and some others.
+    /// The lowest of the `known` points and some others, with its value.
+    pub fn lowest<'p>(
+        &mut self,
+        function: &Function,
+        known: impl Iterator<Item = &'p Vec<f64>>,
+    ) -> Option<(f64, Vec<f64>)> {
+        let (parts, mut rng) = (self.parts, fastrand::Rng::with_seed(1));
+        let guesses = (0..100).map(|guess| point_in(parts, || if guess == 0 { 0.5 } else { rng.f64() }));
+        let valued = known.cloned().chain(guesses).map(|start| (self.value(function, &start), start));
+        valued.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|lowest| lowest.0.is_finite())
+    }
+
+    /// For a point that has no good plane of its own: one on the way there from the lowest point.
     pub fn plane_towards<'p>(
         &mut self,
         function: &Function,
@@ -134,11 +160,7 @@ impl<'a> Cutter<'a> {
         level: f64,
         known: impl Iterator<Item = &'p Vec<f64>>,
     ) -> Option<Plane> {
-        let (parts, mut rng) = (self.parts, fastrand::Rng::with_seed(1));
-        let guesses = (0..100).map(|guess| point_in(parts, || if guess == 0 { 0.5 } else { rng.f64() }));
-        let valued = known.cloned().chain(guesses).map(|start| (self.value(function, &start), start));
-        let (value, start) =
-            valued.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|lowest| lowest.0.is_finite())?;
+        let (value, start) = self.lowest(function, known)?;
         // With no best value yet, only the edge of the domain is a safe place.
         self.line_search(function, &start, point, level.max(value).min(f64::MAX))
     }

@@ -19,6 +19,8 @@ const CUTS_PER_TURN: usize = 20;
 const GAP_SHARE: f64 = 0.8;
 /// A leaf is given up when its solution has come back this many times in a row.
 const MOST_REPEATS: u32 = 4;
+/// A function counts as flat where its plane reaches the level only this many times the box's width away.
+const FLAT_DEPTH: f64 = 1e3;
 /// Local solves begin after this much work on linear programs, about a millisecond's, and then get a fifth of it.
 const WORK_BEFORE_LOCAL_SOLVES: u64 = 2_000_000;
 
@@ -124,23 +126,40 @@ impl<'a, 'r> Method<'a, 'r> {
         self.previous.clear();
     }
 
-    /// The function's plane at a point where it is above `level`. Where it is undefined, or so steep that the cut
-    /// would hardly move the point, it is a plane on the way there.
+    /// The function's plane at a point where it is above `level`. Where it is undefined, so steep that the cut
+    /// would hardly move the point, or so flat that it would land far outside the box, it is a plane on the way there.
     fn plane(&mut self, function: &Function, point: &[f64], level: f64) -> Result<Plane, Ending> {
-        let near = self.cutter.plane(function, point).filter(|plane| plane.value >= level - self.gap());
+        let gap = self.gap();
+        let near = self.cutter.plane(function, point).filter(|plane| plane.value >= level - gap);
         let is_steep = |plane: &Plane| plane.value - level > 1e-4 && depth(plane, point, level) < 1e-6;
-        if let Some(plane) = near.as_ref().filter(|plane| self.repeats == 0 && !is_steep(plane)) {
+        let is_flat = |plane: &Plane| {
+            let widths = plane.slopes.iter().map(|slope| self.parts.ranges[slope.0 as usize].width());
+            let width = widths.reduce(f64::max).filter(|_| !function.is_convex);
+            width.is_some_and(|width| depth(plane, point, level) > FLAT_DEPTH * width)
+        };
+        if let Some(plane) =
+            near.as_ref().filter(|plane| self.repeats == 0 && !is_steep(plane) && !is_flat(plane))
+        {
             return Ok(plane.clone());
         }
+        let mut towards = |level| self.cutter.plane_towards(function, point, level, self.witnesses.points());
         // Below the level, only a plane that is all but the edge of the domain is valid.
         let is_valid = |plane: &Plane| plane.value >= level || level.is_infinite() || length(plane) > 1e4;
-        let inner =
-            self.cutter.plane_towards(function, point, level, self.witnesses.points()).filter(is_valid);
+        let inner = towards(level).filter(is_valid);
+        let near = near.filter(|plane| {
+            !is_flat(plane) || inner.as_ref().is_none_or(|inner| depth(inner, point, level) <= 0.0)
+        });
         let deeper = |a: &Plane, b: &Plane| depth(a, point, level).total_cmp(&depth(b, point, level));
-        near.into_iter().chain(inner).max_by(deeper).ok_or_else(|| {
+        // If the best value itself is on the flat, the gap leaves room to step off it.
+        let off_the_flat = || {
+            let is_due = function.constraint.is_none() && level.is_finite();
+            is_due.then(|| towards(level - 0.5 * gap))?.filter(|plane| plane.value >= level - gap)
+        };
+        near.into_iter().chain(inner).max_by(deeper).or_else(off_the_flat).ok_or_else(|| {
             let name = self.parts.name(function.constraint);
             Ending::Stalled(format!(
-                "{name} is undefined at a subproblem's solution, and no cut removes that point"
+                "{name} is undefined at a subproblem's solution, or too steep or too flat there for floating point, \
+                 and no cut removes that point; narrow its variables' bounds, or use the default method"
             ))
         })
     }
@@ -173,6 +192,13 @@ impl<'a, 'r> Method<'a, 'r> {
 
     /// Steps 3 and 4 of Algorithm 4.1, at a point that is no better than the best.
     fn cut_objective(&mut self, objective: &Function, point: &[f64], value: f64) -> Result<(), Ending> {
+        // The cut is made at the best value, so if the point has no usable plane, that value should be a moderate one.
+        if value <= self.level() + self.gap()
+            && self.cutter.plane(objective, point).is_none()
+            && let Some((_, start)) = self.cutter.lowest(objective, self.witnesses.points())
+        {
+            self.descend(&start)?;
+        }
         let (level, gap) = (self.level(), self.gap());
         let searches = self.settings.line_search && value > level;
         let tangent = searches.then(|| self.levels.tangent(&mut self.cutter, objective, point)).flatten();

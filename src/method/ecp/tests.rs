@@ -230,6 +230,15 @@ fn awkward_functions_are_solved() {
     let cases = [
         // Nearly flat where the first cuts fall.
         ("var x in [-9, 12]; minimize f: -exp(-(x - 1)^2);", -1.0),
+        // So flat that the slope rounds to zero, or nearly.
+        ("var x in [-20, 20]; minimize f: tanh(1 + abs(x - 3));", 1f64.tanh()),
+        ("var x in [-50, 50]; minimize f: tanh(1 + abs(x)); subject to c: (x - 40)^2 <= 1;", 1.0),
+        ("var x in [-100, 100]; minimize f: -exp(-(x - 60)^2);", -1.0),
+        (
+            "var x in [-100, 100]; minimize f: x; subject to c: exp(-(x - 60)^2) >= 0.5;",
+            60.0 - 2f64.ln().sqrt(),
+        ),
+        ("var x in [-10, 10]; minimize f: x; subject to c: exp(-(x - 2)^2) >= 0.5;", 2.0 - 2f64.ln().sqrt()),
         // Undefined or infinitely steep at a vertex.
         ("var x in [0, 5]; minimize f: x; subject to c: log(x) >= -1;", (-1f64).exp()),
         ("var x in [0, 5]; var y in [0, 5]; maximize f: y - x; subject to c: y <= sqrt(x);", 0.25),
@@ -250,6 +259,7 @@ fn awkward_functions_are_solved() {
             2.0,
         ),
         ("var x in [-800, 800]; minimize f: exp(x) - x;", 1.0),
+        ("var x in [-300, 300]; minimize f: exp(x) + exp(-x);", 2.0),
         // Bounded only by the constraints.
         ("var x; var y; minimize f: x + y; subject to c: x^2 + y^2 <= 2;", -2.0),
         ("var x in [-4, 4]; minimize f: (if abs(x) <= 1 then x^2 / 2 else abs(x) - 0.5) - x / 2;", -0.125),

@@ -5,6 +5,7 @@
 
 use super::cutter::{Cutter, between};
 use super::parts::Parts;
+use crate::arith::Interval;
 use crate::event::Plane;
 use crate::text;
 use std::collections::VecDeque;
@@ -20,7 +21,7 @@ pub struct Witnesses<'a> {
 
 /// A point of the box, at `share` of each range or of a modest part of it.
 pub fn point_in(parts: &Parts, mut share: impl FnMut() -> f64) -> Vec<f64> {
-    let pick = |range: &crate::arith::Interval| {
+    let pick = |range: &Interval| {
         let anchor = range.clamp(0.0);
         let reach = if range.width() < 1e6 { range.width() } else { 10.0 * anchor.abs().max(1.0) };
         let (lo, hi) = (range.clamp(anchor - reach), range.clamp(anchor + reach));
@@ -83,6 +84,10 @@ impl<'a> Witnesses<'a> {
         }
         let value = cutter.value(function, point);
         if value > cut.value - cut.excess || value > cut.value - 1e-7 * cut.value.abs().max(1.0) {
+            return Ok(());
+        }
+        let proved = function.tape.values(point.iter().map(|&x| Interval::point(x)))[0];
+        if proved.is_empty() || proved.hi >= cut.value {
             return Ok(());
         }
         let is_used = |&(index, _): &(usize, &f64)| function.tape.origins[index].is_some();
