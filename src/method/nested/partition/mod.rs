@@ -9,6 +9,7 @@ mod ranges;
 mod restrict;
 #[cfg(test)]
 mod tests;
+mod timer;
 
 pub use cells::{Cell, partition};
 
@@ -20,7 +21,7 @@ use super::settle::{Rounding, narrowed};
 use super::trial::{Manner, Trial};
 use crate::arith::Interval;
 use crate::event::{
-    Control, Fate, NodeRecord, Options, Report, Restriction, SplitRule, Technique, TechniqueUse,
+    Control, Event, Fate, NodeRecord, Options, Report, Restriction, SplitRule, Technique, TechniqueUse,
 };
 use crate::model::Model;
 use crate::node::{
@@ -30,6 +31,7 @@ use crate::search::{self, Clock, Link, Processor};
 use restrict::{Place, Restrictor};
 use std::sync::Arc;
 use std::time::Instant;
+use timer::Timer;
 
 /// The most live cells of one constraint at a node. The KKT forms add variables for each.
 pub const MAX_CELLS: usize = 256;
@@ -48,6 +50,7 @@ struct Bounder<'a> {
     restrictors: &'a [Restrictor<'a>],
     options: &'a Options,
     control: Control,
+    timer: &'a Timer,
     region: Vec<Interval>,
     nodes: u64,
     uses: Vec<TechniqueUse>,
@@ -73,16 +76,32 @@ pub fn solve(
     complete: impl FnOnce(&mut Report),
 ) -> Report {
     let (clock, control) = (Clock::start(), link.control.stop_only());
+    let timer = &Timer::new(Clock::start(), options.time_limit);
+    let Link { control: steering, mut observer, checkpoint, goal, progress_only } = link;
+    let progress_only = progress_only || observer.is_none();
+    let mut relay = |event: Event| {
+        timer.hear(&event);
+        if let Some(observer) = &mut observer {
+            observer(event);
+        }
+    };
+    let link = Link { control: steering, observer: Some(&mut relay), checkpoint, goal, progress_only };
     let restrictors: Vec<Restrictor> = parts.families.iter().map(Restrictor::new).collect();
     let (restrictors, region) = (&restrictors[..], model.declared_box());
-    let bounder = Bounder { model, parts, restrictors, options, control, region, nodes: 0, uses: Vec::new() };
+    let bounder =
+        Bounder { model, parts, restrictors, options, control, timer, region, nodes: 0, uses: Vec::new() };
     search::drive(&Formulation::new(model, options), bounder, options, (link, clock), complete).0
 }
 
 impl<'a> Bounder<'a> {
     /// For a node's subproblems, which are not shown.
     fn run(&self, without: &[&str]) -> Run<'a> {
-        let mut options = Options { node_limit: None, select: Default::default(), ..self.options.clone() };
+        let mut options = Options {
+            node_limit: None,
+            time_limit: self.timer.left(),
+            select: Default::default(),
+            ..self.options.clone()
+        };
         options.without.extend(without.iter().map(|&name| name.to_owned()));
         Run::new(self.model, &options, self.control.clone(), None)
     }

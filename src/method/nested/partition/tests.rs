@@ -1,7 +1,8 @@
 use super::super::tests::pieces::{points, random_family, variable};
+use super::super::tests::problem;
 use super::restrict::{Place, Restrictor};
 use super::*;
-use crate::event::Exclusion;
+use crate::event::{Command, Exclusion, Pause, Setting};
 use crate::model::{Tape, random};
 use clap::ValueEnum;
 use fastrand::Rng;
@@ -63,4 +64,22 @@ fn cells_cover_the_parameters_and_are_classed_truly() {
         }
     }
     assert!(seen.iter().all(|&count| count > 300), "{seen:?}");
+}
+
+#[test]
+fn a_nodes_subproblems_get_what_is_left_of_the_time() {
+    let problem = problem("var x in [0, 9]; minimize f: x; subject to top{p in [0, 3]}: sin(p) <= x;");
+    let (model, options) = (&problem.model, &Options { time_limit: Some(1e6), ..Options::default() });
+    let (parts, timer) = (&Parts::new(model, &problem.nesting), &Timer::new(Clock::start(), Some(1e6)));
+    let (control, region, uses) = (Control::default(), model.declared_box(), Vec::new());
+    let bounder = Bounder { model, parts, restrictors: &[], options, control, timer, region, nodes: 0, uses };
+    let given = || bounder.run(&[]).options.time_limit;
+
+    timer.hear(&Event::Paused(Pause::Asked));
+    let left = timer.left();
+    assert!(left.is_some() && given() == left && given() == left);
+    for limit in [Some(0.0), None] {
+        timer.hear(&Event::Steered(Command::Set(Setting::TimeLimit(limit))));
+        assert_eq!(given(), limit);
+    }
 }
