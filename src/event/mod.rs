@@ -18,7 +18,7 @@ mod sub;
 
 pub use command::{Breakpoint, Command, Control, Setting};
 pub use kept::{Bookmark, Folded};
-pub use nested::{Cut, Drift, Reply, Round, Worst};
+pub use nested::{Cut, Drift, Hold, Reply, Round, Worst};
 pub use node::{
     Branch, Fate, GapTerm, Narrowing, NodeId, NodeRecord, Phase, RowRecord, RowState, SplitRule, Subject,
     Technique,

@@ -21,6 +21,18 @@ pub struct Cut {
     /// How the value follows the design, as far as the parameters' limits allow.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub drift: Vec<Drift>,
+    /// Parameters that are solved for, in order. The cut excuses a design that takes them past their limits.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub held: Vec<Hold>,
+}
+
+/// The parameter takes the value that keeps a sum in the constraint at `level`, whatever the design.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Hold {
+    /// The sum's place among those that have a parameter as a term. The cut is valid whichever sum this names.
+    pub sum: u32,
+    pub parameter: u32,
+    pub level: f64,
 }
 
 /// The parameter gains `rate` times the variable's distance from `from`.
@@ -49,6 +61,9 @@ pub struct Round {
     pub cuts: Vec<Cut>,
     /// The ids of its subproblems are from the first of these up to, and without, the second.
     pub subproblems: (u32, u32),
+    /// The nodes that the next round's discretized problem may use; 0 if that is not known.
+    #[serde(default)]
+    pub allowance: u64,
 }
 
 /// What the follower really does, given the leader's part of a point.

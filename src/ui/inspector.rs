@@ -100,12 +100,13 @@ fn variables<'a>(
     let digits = if width < 60 { 3 } else { 6 };
     let texts: Vec<_> = order.iter().map(|&index| words::range(ranges[index as usize], digits)).collect();
     // The bar gives way to the numbers, and then the name does.
-    let text_width = texts.iter().map(String::len).max().unwrap_or(0).min(width.saturating_sub(5));
-    let room = width.saturating_sub(text_width + 2);
+    let text_width = texts.iter().map(String::len).max().unwrap_or(0).min(width.saturating_sub(4));
+    let room = width.saturating_sub(text_width + 1);
     let name_width = order.iter().map(|&index| search.variable(index).width()).max().unwrap_or(0);
     let name_width = name_width.min(width / 3).min(room);
     let for_cause = if width < 56 { 0 } else { 24 };
-    let bar_width = (room - name_width).saturating_sub(for_cause).clamp(6, 40).min(room - name_width);
+    let for_bar = room.saturating_sub(name_width + 1);
+    let bar_width = for_bar.saturating_sub(for_cause).clamp(6, 40).min(for_bar);
     let row = |(&index, text): (&u32, &String)| {
         let (range, step) = (ranges[index as usize], steps.get(&index));
         let cause = step
@@ -113,7 +114,8 @@ fn variables<'a>(
             .or_else(|| (branched == Some(index)).then(|| "the branch".into()));
         let bounded = |scale: &Interval| !whole[index as usize].is_bounded() && range.is_within(*scale);
         let scale = tightened.get(index as usize).copied().filter(bounded).unwrap_or(whole[index as usize]);
-        let mut line = Line::from(format!("{} ", pad(search.variable(index), name_width)));
+        let space = if bar_width > 0 { " " } else { "" };
+        let mut line = Line::from(format!("{}{space}", pad(search.variable(index), name_width)));
         line.extend(range_bar(
             theme,
             if cause.is_some() { Role::Accent } else { Role::Faint },

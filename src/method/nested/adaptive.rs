@@ -4,6 +4,7 @@
 //! semi-infinite programs via restriction of the right-hand side").
 
 use super::discretized::Discretized;
+use super::holding::held_cuts;
 use super::peaks::{distance, grid, used_host};
 use super::report::Ending;
 use super::run::{Answer, Ask, Run};
@@ -20,6 +21,7 @@ use rustc_hash::FxHashMap;
 
 /// The discretized problem's first allowance. Early solutions need only be good enough to give cuts.
 const FIRST_NODES: f64 = 20.0;
+const MOST_NODES: f64 = 1e15;
 /// The shares of the gap that are spent on the discretized problem's own gap, and on the restriction.
 const LOWER_SHARE: f64 = 0.2;
 const RESTRICTION_SHARE: f64 = 0.3;
@@ -28,6 +30,8 @@ const PATIENCE_FOR_PROOF: u32 = 5;
 const PATIENCE: u32 = 12;
 /// Cuts that follow the design cost more to search, so they start only after this many rounds.
 const PLAIN_ROUNDS: u32 = 6;
+/// Those that follow it exactly cost less. Under an equation no others are of use, and they start at once.
+const UNHELD_ROUNDS: u32 = 3;
 /// A cut that a move of this share of the variables' size escapes is rounding noise.
 const LEAST_DISTANCE: f64 = 1e-13;
 /// A choice of the follower's that is this far from the present one, as a share of the ranges, is a rival.
@@ -108,7 +112,7 @@ impl<'a, 'b> Adaptive<'a, 'b> {
         }
     }
 
-    /// Takes up the cuts and the lower bound of an earlier solve, and proves its points afresh.
+    /// Takes up the cuts, the lower bound and the allowance of an earlier solve, and proves its points afresh.
     fn resume(&mut self, checkpoint: Checkpoint) {
         self.run.earlier = (checkpoint.nodes, checkpoint.seconds);
         self.run.number_subproblems_from(checkpoint.next_subproblem);
@@ -116,6 +120,8 @@ impl<'a, 'b> Adaptive<'a, 'b> {
         for event in checkpoint.history {
             let Event::Nested(round) = event else { continue };
             lower = lower.max(if self.run.sign() < 0.0 { -round.upper } else { round.lower });
+            self.nodes = (round.allowance as f64).clamp(FIRST_NODES, MOST_NODES);
+            self.last_value = round.objective.map_or(self.last_value, |value| value * self.run.sign());
             for cut in round.cuts {
                 self.add(cut);
             }
@@ -150,7 +156,8 @@ impl<'a, 'b> Adaptive<'a, 'b> {
                 let first = self.run.next_subproblem;
                 let outcome = self.play_round();
                 let ((lower, upper), subproblems) = (self.run.bounds(), (first, self.run.next_subproblem));
-                let round = Round { lower, upper, subproblems, ..std::mem::take(&mut self.round) };
+                let allowance = self.nodes as u64;
+                let round = Round { lower, upper, subproblems, allowance, ..std::mem::take(&mut self.round) };
                 self.run.emit(|| Event::Nested(Box::new(round)));
                 self.run.report_progress();
                 (self.rounds, is_after_round) = (self.rounds + 1, true);
@@ -203,7 +210,8 @@ impl<'a, 'b> Adaptive<'a, 'b> {
         let manner = Manner { rounding, effort: 1 << self.idle.min(6), hints: &hints };
         let mut trial = Trial::of(self.run, self.parts, point, manner);
         let mut furthest: f64 = 0.0;
-        for cut in std::mem::take(&mut trial.cuts) {
+        let held = self.held_cuts(&trial);
+        for cut in std::mem::take(&mut trial.cuts).into_iter().chain(held) {
             if self.run.limit().is_none() && self.add(cut.clone()) {
                 furthest = furthest.max(self.relaxed.distance_to_newest(point));
                 self.add_tracking(cut, point);
@@ -216,9 +224,25 @@ impl<'a, 'b> Adaptive<'a, 'b> {
         (trial, furthest)
     }
 
+    /// The cuts that keep the worst values of a trial in their place in the index set as it moves.
+    fn held_cuts(&self, trial: &Trial) -> Vec<Cut> {
+        let held = |worst: &Cut| {
+            let family = self.parts.family_of(worst)?;
+            let is_own = |cut: &&Cut| (cut.constraint, cut.part) == (worst.constraint, worst.part);
+            let places = (worst, trial.cuts.iter().rfind(is_own).unwrap_or(worst));
+            let is_due = self.rounds >= UNHELD_ROUNDS || family.has_moving_equation();
+            is_due.then(|| {
+                held_cuts(family, &self.run.model.variables, &trial.design, places, self.rounds.into())
+            })
+        };
+        trial.worst.iter().filter(|_| self.run.limit().is_none()).filter_map(held).flatten().collect()
+    }
+
     /// Once plain cuts have proved slow, adds to the newest a twin that follows the design.
     fn add_tracking(&mut self, cut: Cut, point: &[f64]) {
-        let Some(family) = self.parts.family_of(&cut).filter(|_| !cut.exact) else { return };
+        let Some(family) = self.parts.family_of(&cut).filter(|_| !cut.exact && cut.held.is_empty()) else {
+            return;
+        };
         let twin = if family.moves.contains(&true) {
             track(family, &cut, point).filter(|_| self.rounds >= PLAIN_ROUNDS)
         } else {
@@ -295,7 +319,7 @@ impl<'a, 'b> Adaptive<'a, 'b> {
             .objective
             .is_none_or(|value| standing.cutoff().is_some_and(|cutoff| value * self.run.sign() >= cutoff));
         if relaxed.is_cut_short {
-            self.nodes = (self.nodes * if is_cut_off && !is_beaten { 1.2 } else { 3.0 }).min(1e15);
+            self.nodes = (self.nodes * if is_cut_off && !is_beaten { 1.2 } else { 3.0 }).min(MOST_NODES);
         }
         if is_boxed && !is_cut_off {
             self.radius *= 100.0;

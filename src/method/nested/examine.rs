@@ -3,9 +3,9 @@
 use super::cover::{Covered, cover};
 use super::family::{Family, enclose, surely};
 use super::peaks::{Landscape, Peak};
-use super::reach;
 use super::run::{Answer, Ask, Run};
 use super::settle::approximate;
+use super::{ends, reach, strict};
 use crate::arith::{Interval, Real};
 use crate::event::Cut;
 use crate::model::{Constraint, ExprId, Limits, Model, Objective, Sense, Variable};
@@ -24,6 +24,8 @@ const KEPT_EXCESS: f64 = 0.02;
 pub struct Verdict {
     pub holds: bool,
     pub cuts: Vec<Cut>,
+    /// The cut at the worst value, where a broken constraint's cuts may be elsewhere or not exact enough.
+    pub worst: Option<Cut>,
     /// The greatest excess seen, if it is above zero.
     pub seen: f64,
     /// No excess is above this.
@@ -31,13 +33,13 @@ pub struct Verdict {
 }
 
 impl Verdict {
-    const HOLDS: Self = Self { holds: true, cuts: Vec::new(), seen: 0.0, bound: 0.0 };
+    const HOLDS: Self = Self { holds: true, cuts: Vec::new(), worst: None, seen: 0.0, bound: 0.0 };
 
     fn broken(family: &Family, peaks: &[Peak]) -> Self {
         let cuts =
             peaks.iter().map(|peak| Cut { exact: family.excess.strict, ..family.cut(&peak.at) }).collect();
         let seen = peaks.iter().map(|peak| peak.excess).fold(0.0, f64::max);
-        Self { holds: false, cuts, seen, bound: f64::INFINITY }
+        Self { holds: false, cuts, worst: None, seen, bound: f64::INFINITY }
     }
 }
 
@@ -53,10 +55,21 @@ pub fn sample(family: &Family, design: &[Real], hints: &[Vec<f64>]) -> Option<Ve
     (!peaks.is_empty()).then(|| Verdict::broken(family, &peaks))
 }
 
+fn cells(family: &Family) -> usize {
+    if family.guards.is_empty() { CELLS } else { CELLS_UNDER_CONDITION }
+}
+
+/// Searches for the greatest excess, as far as it is not allowed.
+fn search(run: &mut Run, slice: &Family, effort: u64) -> Answer {
+    let cutoff = if slice.excess.strict { -f64::MIN_POSITIVE } else { 0.0 };
+    let ask = Ask { gap: 0.1, cutoff: Some(cutoff), ..Ask::within(NODES * effort) };
+    run.solve(&format!("worst case of {}", slice.name), &worst_case(slice), ask)
+}
+
 /// Proves the constraint, or finds cuts. `effort` multiplies the work allowed.
 pub fn prove(run: &mut Run, family: &Family, design: &[Real], effort: u64) -> Verdict {
-    let slice = family.at(design);
-    match cover(&slice, if family.guards.is_empty() { CELLS } else { CELLS_UNDER_CONDITION }) {
+    let slice = strict::slice(family, design);
+    match cover(&slice, cells(family)) {
         Covered::Holds => return Verdict::HOLDS,
         Covered::Broken(at) if family.guards.is_empty() => {
             let peak = Landscape::new(&slice, &[]).climb(at, 1.0 / 64.0);
@@ -66,15 +79,21 @@ pub fn prove(run: &mut Run, family: &Family, design: &[Real], effort: u64) -> Ve
         }
         Covered::Broken(_) | Covered::Unsettled => {}
     }
-    let cutoff = if family.excess.strict { -f64::MIN_POSITIVE } else { 0.0 };
-    let ask = Ask { gap: 0.1, cutoff: Some(cutoff), ..Ask::within(NODES * effort) };
-    let worst = run.solve(&format!("worst case of {}", family.name), &worst_case(&slice), ask);
-    if surely(family.excess, Interval::at_most(worst.bound)) {
+    let pieces = ends::pieces(&slice);
+    let unsettled: Vec<&Family> =
+        pieces.iter().filter(|piece| cover(piece, cells(family)) != Covered::Holds).collect();
+    if !pieces.is_empty() && unsettled.is_empty() {
         return Verdict::HOLDS;
     }
-    let mut verdict = Verdict { holds: false, cuts: Vec::new(), seen: 0.0, bound: worst.bound };
+    let holds = |worst: &Answer| surely(family.excess, Interval::at_most(worst.bound));
+    let worst = search(run, &slice, effort);
+    let may_hold = !pieces.is_empty() && worst.attained.is_none_or(|excess| excess <= 0.0);
+    if holds(&worst) || may_hold && unsettled.into_iter().all(|piece| holds(&search(run, piece, effort))) {
+        return Verdict::HOLDS;
+    }
+    let mut verdict = Verdict { holds: false, cuts: Vec::new(), worst: None, seen: 0.0, bound: worst.bound };
     if let Some((at, excess)) = worst.point.as_ref().zip(worst.objective).filter(|found| found.1 >= 0.0) {
-        verdict.seen = excess;
+        (verdict.seen, verdict.worst) = (excess, Some(family.cut(at)));
         let deep = deep_cut(run, family, design, &Peak { at: at.clone(), excess });
         let on_edge = || Some(Cut { exact: !family.guards.is_empty(), ..cut_from(family, &worst)? });
         verdict.cuts.extend(deep.or_else(on_edge));
@@ -127,7 +146,7 @@ pub fn deep_cut(run: &mut Run, family: &Family, design: &[Real], worst: &Peak) -
     let rates = family.values(&around, &at).into_iter().map(|range| range.width() / (2.0 * reach::PROBE));
     let rates: Vec<f64> = rates.map(|rate| if rate.is_finite() { rate } else { 1.0 }).collect();
 
-    let slice = family.at(design);
+    let slice = strict::slice(family, design);
     let mut model = worst_case(&slice);
     model.variables.iter_mut().zip(&worst.at).for_each(|(variable, &value)| variable.start = Some(value));
     let limits = Limits { lower: Some(Real::ZERO), upper: Some(Real::double(10.0)) };

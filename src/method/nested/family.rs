@@ -1,5 +1,6 @@
 //! One inequality that must hold for every value of its parameters that meets its conditions.
 
+use super::rule::Rule;
 use crate::arith::{Binary, Graded, Interval, Number, Real};
 use crate::event::Cut;
 use crate::model::{ExprId, Graph, Limits, Span, Tape, Variable};
@@ -73,7 +74,7 @@ impl Family {
         Self::copied(source, variables, parameters, guards, excess, Graph::variable)
     }
 
-    fn copied(
+    pub(super) fn copied(
         source: &Graph,
         variables: usize,
         parameters: &[Variable],
@@ -143,14 +144,17 @@ impl Family {
         self.tape.origins[place].is_some()
     }
 
-    /// Whether two guards make an equation that holds a variable. Each value of the parameters then speaks
-    /// for next to no designs, so cuts cannot close the gap.
-    pub fn has_moving_equation(&self) -> bool {
+    /// For each guard: it makes an equation with the next.
+    pub fn equations(&self) -> Vec<bool> {
         let mut graph = self.graph.clone();
-        self.guards
-            .windows(2)
-            .zip(&self.moves)
-            .any(|(pair, &moves)| moves && graph.neg(pair[0].body) == pair[1].body)
+        let pairs = self.guards.windows(2).map(|pair| graph.neg(pair[0].body) == pair[1].body);
+        pairs.chain([false]).collect()
+    }
+
+    /// Whether two guards make an equation that holds a variable. A fixed value of the parameters then speaks
+    /// for next to no designs.
+    pub fn has_moving_equation(&self) -> bool {
+        self.equations().into_iter().zip(&self.moves).any(|(is_equation, &moves)| is_equation && moves)
     }
 
     /// The guards and then the excess.
@@ -205,6 +209,7 @@ impl Family {
             inside: false,
             exact: false,
             drift: Vec::new(),
+            held: Vec::new(),
         }
     }
 
@@ -228,26 +233,48 @@ impl Family {
         value
     }
 
+    /// The guards and the excess at a cut's value, in `graph`. The limits of the parameters that it solves for come
+    /// first, as further guards.
+    pub fn instance(&self, graph: &mut Graph, cut: &Cut) -> Option<(Vec<Guard>, ExprId)> {
+        let plain = |graph: &mut Graph, index: usize| match index.checked_sub(self.variables) {
+            Some(parameter) => self.value_of(graph, cut, parameter),
+            None => graph.variable(index),
+        };
+        let roots: Vec<ExprId> = self.guards.iter().chain([&self.excess]).map(|guard| guard.body).collect();
+        let mut guards = Vec::new();
+        let roots = if cut.held.is_empty() {
+            graph.import(&self.graph, &roots, plain)
+        } else {
+            let rule = Rule::of(self, &cut.held).filter(|_| !cut.inside)?;
+            let values = graph.import(&rule.graph, &rule.values, plain);
+            for parameter in cut.held.iter().map(|hold| hold.parameter as usize) {
+                let limits = sides(graph, values[parameter], &self.parameters[parameter].limits);
+                guards.extend(limits.into_iter().map(|(_, body)| Guard { body, strict: false }));
+            }
+            graph.import(&self.graph, &roots, |graph, index| match index.checked_sub(self.variables) {
+                Some(parameter) => values[parameter],
+                None => graph.variable(index),
+            })
+        };
+        guards.extend(self.guards.iter().zip(&roots).map(|(&guard, &body)| Guard { body, ..guard }));
+        Some((guards, roots[self.guards.len()]))
+    }
+
     /// States the constraint at one value as `body <= 0` in `graph`; `None` if it says nothing there.
     ///
     /// The closed form is `min(excess, -guard, ...)`, a relaxation, since it also excuses a design for which
     /// the value is on the edge of the index set. It would be undefined where a guard protects a function
     /// from its domain's edge, so such a cut always takes the exact form.
     pub fn state(&self, graph: &mut Graph, cut: &Cut) -> Option<ExprId> {
-        let roots: Vec<ExprId> = self.guards.iter().chain([&self.excess]).map(|guard| guard.body).collect();
-        let roots =
-            graph.import(&self.graph, &roots, |graph, index| match index.checked_sub(self.variables) {
-                Some(parameter) => self.value_of(graph, cut, parameter),
-                None => graph.variable(index),
-            });
-        let mut body = roots[self.guards.len()];
-        let exact = cut.exact || roots.iter().any(|&root| !graph.is_total(root));
+        let (guards, mut body) = self.instance(graph, cut)?;
+        let exact =
+            cut.exact || !graph.is_total(body) || guards.iter().any(|guard| !graph.is_total(guard.body));
         if self.excess.strict && exact {
             let (room, broken) = (graph.neg(body), graph.number(1.0));
             body = graph.if_positive(room, body, broken);
         }
-        for (index, &guard) in self.guards.iter().enumerate().rev() {
-            let (value, excused) = (roots[index], graph.neg(roots[index]));
+        for (index, &guard) in guards.iter().enumerate().rev() {
+            let (value, excused) = (guard.body, graph.neg(guard.body));
             let known = graph.as_constant(value).map(Real::range);
             if known.is_some_and(|range| never(guard, range)) {
                 return None;

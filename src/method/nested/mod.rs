@@ -8,14 +8,18 @@ mod adaptive;
 mod cover;
 mod discretized;
 mod domain;
+mod ends;
 mod examine;
 mod family;
 mod follower;
+mod holding;
 mod partition;
 mod peaks;
 mod reach;
 mod report;
+mod rule;
 mod settle;
+mod strict;
 #[cfg(test)]
 mod tests;
 mod tracking;

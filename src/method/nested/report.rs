@@ -5,6 +5,7 @@ use super::examine::worst_case;
 use super::family::Family;
 use super::peaks::{Landscape, Peak};
 use super::run::{Ask, Run};
+use super::strict;
 use crate::arith::Real;
 use crate::event::{Control, Options, Proof, Report, Status, Worst};
 use crate::model::{Constraint, ExprId, Graph, Model, Tape};
@@ -37,7 +38,7 @@ pub fn violation(model: &Model, point: &[f64]) -> f64 {
 /// The highest point of the index set that sampling finds or, under a condition, a short search.
 fn highest(run: &mut Run, family: &Family, point: &[f64]) -> Option<Peak> {
     let sampled = Landscape::new(family, point).peaks(family.variables + 4, &[]).into_iter().next();
-    let slice = family.at(&point.iter().map(|&value| Real::double(value)).collect::<Vec<_>>());
+    let slice = strict::slice(family, &point.iter().map(|&value| Real::double(value)).collect::<Vec<_>>());
     let ask = Ask { gap: 1e-3, abs_gap: 1e-7, ..Ask::within(30) };
     let answer = run.solve(&format!("tightest place of {}", family.name), &worst_case(&slice), ask);
     let searched = answer

@@ -17,6 +17,9 @@ const PROVED_TOLERANCE: f64 = 1e-6;
 #[derive(Debug, Default)]
 pub struct Trial {
     pub cuts: Vec<Cut>,
+    /// The values that were examined, and the worst value of each family that a search found broken there.
+    pub design: Vec<Real>,
+    pub worst: Vec<Cut>,
     pub violation: f64,
     pub reply: Option<Reply>,
     /// The best point that it proved, and the best that it could neither prove nor refute.
@@ -35,6 +38,17 @@ pub struct Manner<'a> {
     pub hints: &'a [Cut],
 }
 
+/// A point of a bilevel problem, and what is known of it before the follower replies.
+struct Proposal<'a> {
+    follower: &'a Follower<'a>,
+    game: Game,
+    point: &'a [Real],
+    /// Of the ordinary constraints.
+    proof: Proof,
+    /// What came of examining the families.
+    doubt: Result<Option<String>, String>,
+}
+
 fn hints(family: &Family, cuts: &[Cut]) -> Vec<Vec<f64>> {
     let own = cuts.iter().filter(|cut| (cut.constraint, cut.part) == (family.constraint, family.part));
     own.take(2).map(|cut| cut.at.iter().map(|range| range.mid()).collect()).collect()
@@ -51,8 +65,7 @@ impl Trial {
             Some(follower) => trial.with_follower(run, parts, follower, (&design, proof), manner),
             None => trial.without_follower(run, parts, (&design, proof), manner),
         };
-        trial.obstacle = trial.obstacle.or(outcome.err());
-        trial
+        Self { obstacle: outcome.err(), design, ..trial }
     }
 
     /// Examines every family. `Ok(Some(..))` says why a design that is very nearly feasible is not proved.
@@ -76,6 +89,7 @@ impl Trial {
         let seen = verdicts.iter().map(|each| each.1.seen).fold(0.0, f64::max);
         self.violation = self.violation.max(seen);
         self.cuts.extend(verdicts.iter().flat_map(|each| each.1.cuts.iter().cloned()));
+        self.worst.extend(verdicts.iter().filter_map(|each| each.1.worst.clone()));
         let Some((family, _)) = verdicts.first() else { return Ok(None) };
         // A strict family is a function's domain, and at its very edge there is no value to speak of.
         let is_near = |(family, verdict): &(&Family, Verdict)| {
@@ -149,8 +163,38 @@ impl Trial {
         manner: Manner,
     ) -> Result<(), String> {
         let doubt = self.check_families(run, &parts.families, point, manner);
-        let game = follower.game(run.model, point);
-        let reply = game.reply(run, manner.effort);
+        let proposal = Proposal { follower, game: follower.game(run.model, point), point, proof, doubt };
+        let reply = proposal.game.reply(run, manner.effort);
+        let mut outcome = self.weigh(run, parts, &proposal, &reply, manner);
+
+        // A choice without a proof, or with one that allows for a worse tie, may only seem to be the best.
+        let is_loose = |found: &&Found| !run.standing.gap.is_met(found.objective, found.upper);
+        let best = self.proved.as_ref().map_or(f64::INFINITY, |best| best.upper).min(run.standing.upper());
+        self.unproved
+            .take_if(|found| found.objective >= best - 0.05 * run.standing.gap.below(found.objective));
+        let loose = self.proved.as_ref().filter(is_loose).filter(|found| found.upper < run.standing.upper());
+        let suspect = self.unproved.as_ref().or(loose);
+        let rival =
+            suspect.and_then(|found| follower.rival(run, &proposal.game, &found.point, manner.effort));
+        if let Some((Answer { point, proved, .. }, cut)) = rival {
+            self.cuts.push(cut);
+            self.proved.take_if(|found| !run.standing.gap.is_met(found.objective, found.upper));
+            outcome = self.weigh(run, parts, &proposal, &Answer { point, proved, ..reply }, manner);
+        }
+        let mut replies = self.cuts.iter().chain(manner.hints).filter(|cut| cut.constraint.is_none());
+        self.unproved.take_if(|found| replies.any(|cut| follower.rules_out(run, cut, &found.point)));
+        outcome
+    }
+
+    /// Sets the proposed choice against the follower's reply, and tries to prove each.
+    fn weigh(
+        &mut self,
+        run: &mut Run,
+        parts: &Parts,
+        &Proposal { follower, ref game, point, ref proof, ref doubt }: &Proposal,
+        reply: &Answer,
+        manner: Manner,
+    ) -> Result<(), String> {
         let replied = reply
             .point
             .as_ref()
@@ -174,14 +218,17 @@ impl Trial {
         if regret > 4.0 * f64::EPSILON * size
             || regret > 0.0 && own_leader_cost < leader_cost - run.standing.gap.below(leader_cost)
         {
-            self.cuts.extend(follower.cuts(run, point, &reply, regret.min(f64::MAX)));
+            self.cuts.extend(follower.cuts(run, point, reply, regret.min(f64::MAX)));
+            self.worst.extend(reply.point.as_ref().map(|at| follower.family.cut(at)));
         }
 
         let known_bound = reply.bound * follower.sign();
         let is_tied = regret <= SEEN_TOLERANCE * size;
-        let mut failure =
+        let mut failure = String::from(if !is_tied && follower.family.has_moving_equation() {
+            "an equation of the follower's holds a variable of the leader's: solve it for one of the follower's"
+        } else {
             "the follower's optimum cannot be enclosed apart from a tie that is worse for the leader"
-                .to_owned();
+        });
         for (choice, value, is_reply) in [(&proposed, own_leader_cost, false), (&replied, leader_cost, true)]
         {
             let to_beat =
@@ -196,7 +243,7 @@ impl Trial {
             let attempt = match game.certify_exactly(run, choice, known_bound) {
                 Some(certificate) => Ok(certificate),
                 None if is_reply => {
-                    enclose(run, parts, (follower, &game), &reply, (choice, &whole), manner.effort)
+                    enclose(run, parts, (follower, game), reply, (choice, &whole), manner.effort)
                 }
                 None => continue,
             };
@@ -218,10 +265,10 @@ impl Trial {
         let allowed =
             super::report::excess(&game.model.graph, &game.model.constraints, &approximate(&proposed));
         if is_tied && shortfall <= PROVED_TOLERANCE * size && allowed <= SEEN_TOLERANCE && doubt.is_ok() {
-            let why = if let Proof::Failed(why) = proof { why } else { failure.clone() };
+            let why = if let Proof::Failed(why) = proof { why.clone() } else { failure.clone() };
             self.note(run.model, point, Proof::Failed(why), None, self.violation.max(allowed))?;
         }
-        doubt.and(Err(failure))
+        doubt.clone().and(Err(failure))
     }
 }
 

@@ -20,12 +20,11 @@ fn the_gap_around_zero_is_absolute() {
 
 #[test]
 fn a_solve_that_ends_at_the_root_shows_the_states_at_the_best_point() {
-    let mut bench = Bench::solved(
-        "var x in [0, 9]; var y in [0, 9]; minimize f: 3 * x + 5 * y; low: x + y >= 2; far: x <= 8;",
-    );
+    let mut bench =
+        Bench::solved("var x in [0, 9]; var y in [0, 9]; minimize f: x + y; low: x * y >= 1; far: x <= 8;");
     assert_shows(
         &bench.screen(80, 24),
-        &["Constraints at the best point", "low active   dual 3 ", "far slack"],
+        &["Constraints at the best point", "low active   dual 1 ", "far slack"],
     );
     assert_shows(&bench.press("3").screen(80, 24), &["from the best point", "active", "slack"]);
 }

@@ -6,9 +6,13 @@
 
 mod optimality;
 mod proof;
+mod rival;
+mod scale;
 
 pub use optimality::require_stationary;
 pub use proof::Certificate;
+#[cfg(test)]
+pub use scale::cleared;
 
 use super::domain;
 use super::examine::{cut_from, deep_cut};

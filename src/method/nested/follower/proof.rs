@@ -3,8 +3,9 @@
 use super::super::domain::graded;
 use super::super::examine::row;
 use super::super::family::sides;
-use super::super::run::{Ask, Run};
+use super::super::run::{Answer, Ask, Run};
 use super::super::settle::{meets, narrowed};
+use super::scale::cleared;
 use super::{Game, NODES, optimality};
 use crate::arith::{Grade, Interval, Real};
 use crate::model::{Constraint, ExprId, Limits, Model, Objective, Sense};
@@ -36,6 +37,16 @@ fn greatest(run: &mut Run, title: &str, model: &Model, body: ExprId, enough: f64
 }
 
 impl Game {
+    /// Searches for a choice that costs less than `cost`. The answer's values are multiples of what it gains.
+    pub fn better_than(&self, run: &mut Run, cost: Real, nodes: u64) -> Answer {
+        let (mut model, title) = (self.model.clone(), "any better choice");
+        model.constraints.iter_mut().for_each(|row| *row = cleared(&mut model.graph, row));
+        let gain = model.graph.sum(cost, [(Real::double(-1.0), self.cost)]);
+        let gain = cleared(&mut model.graph, &row(title, gain)).body;
+        let ask = Ask { gap: 1e-9, cutoff: Some(0.0), ..Ask::within(nodes) };
+        run.solve(title, &aimed(&model, title, Sense::Max, gain), ask)
+    }
+
     /// Proves that no choice is better than this very one, so it settles a tie in the leader's favour. It works
     /// where the arithmetic is exact: at corners, on plateaus, and for whole numbers.
     pub fn certify_exactly(&self, run: &mut Run, choice: &[Real], known_bound: f64) -> Option<Certificate> {
@@ -45,9 +56,7 @@ impl Game {
         }
         let (cost, leader_cost) = self.costs(choice)?;
         if known_bound < cost.range().hi {
-            let mut model = self.model.clone();
-            let gain = model.graph.sum(cost, [(Real::double(-1.0), self.cost)]);
-            (greatest(run, "any better choice", &model, gain, 0.0, 20) <= 0.0).then_some(())?;
+            (self.better_than(run, cost, 20).bound <= 0.0).then_some(())?;
         }
         Some(Certificate { upper: leader_cost.range().hi, choice: choice.to_vec() })
     }

@@ -1,3 +1,4 @@
+mod exact;
 pub mod pieces;
 mod sampled;
 mod steered;
@@ -6,7 +7,7 @@ use crate::event::{Options, Report};
 use crate::parse::{self, Problem, Source};
 use crate::search::Link;
 
-fn problem(text: &str) -> Problem {
+pub fn problem(text: &str) -> Problem {
     parse::parse(Source::from_text("test.mod", text))
         .unwrap_or_else(|error| panic!("{text}\n{}", error.summary()))
 }

@@ -110,3 +110,25 @@ fn a_stopped_solve_resumes_with_its_own_method_and_keeps_its_bounds() {
         );
     }
 }
+
+#[test]
+fn a_resumed_solve_keeps_its_allowance_of_nodes() {
+    let text = include_str!("../../../../problems/duopoly1.mod");
+    let mut session = Session::start(problem(text), &options());
+    let mut allowances = |nodes| {
+        let mut events = Vec::new();
+        let link = Link {
+            checkpoint: session.checkpoint(),
+            observer: Some(&mut |event| events.push(event)),
+            ..Link::default()
+        };
+        crate::solver::solve(&problem(text), &Options { node_limit: Some(nodes), ..options() }, link);
+        let allowance =
+            |event: &Event| if let Event::Nested(round) = event { Some(round.allowance) } else { None };
+        let allowances: Vec<u64> = events.iter().filter_map(allowance).collect();
+        session.extend(events);
+        allowances
+    };
+    let (before, after) = (allowances(150), allowances(150));
+    assert!(before.first() < before.last() && after.first() >= before.last(), "{before:?} {after:?}");
+}
