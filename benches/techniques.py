@@ -7,8 +7,8 @@ from pathlib import Path
 from runs import print_header, print_row, problems_in, run, shifted_mean
 
 TECHNIQUES = (
-    "lp duals tighten probing local pieces substitution logs squares products monomials curves cones growth "
-    "monotonicity newton"
+    "lp duals tighten probing local pieces substitution logs squares products monomials curves cones phases "
+    "growth monotonicity newton"
 )
 
 

@@ -6,6 +6,8 @@
 mod scaling;
 mod stability;
 mod structure;
+#[cfg(test)]
+mod tests;
 
 use super::{Formulation, Host};
 use crate::arith::Interval;
