@@ -123,6 +123,19 @@ impl Listing {
         self.groups.push(group);
     }
 
+    /// Gathers what lies within the group's own width, which grows with each group that it takes in.
+    fn gather_scattered(&mut self, form: &Formulation, mut group: Group) {
+        loop {
+            let width =
+                group.hull.iter().map(|&range| range.width() / scale(range)).fold(group.reach, f64::max);
+            let others = self.groups.len();
+            self.gather(form, Group { reach: SCATTERED.clamp(width), ..group });
+            let has_grown = self.groups.len() <= others;
+            let Some(grown) = self.groups.pop_if(|_| has_grown) else { return };
+            group = grown;
+        }
+    }
+
     pub fn least_bound(&self) -> f64 {
         self.groups.iter().fold(f64::INFINITY, |least, group| least.min(group.bound))
     }
@@ -139,13 +152,7 @@ impl Listing {
                 && group.solution.as_ref().is_some_and(|found| !(found.proved && found.unique))
         };
         for group in self.groups.extract_if(.., is_vague).collect::<Vec<_>>() {
-            if judge.is_late() {
-                self.groups.push(group)
-            } else {
-                let width =
-                    group.hull.iter().map(|&range| range.width() / scale(range)).fold(group.reach, f64::max);
-                self.gather(form, Group { reach: SCATTERED.clamp(width), ..group })
-            }
+            if judge.is_late() { self.groups.push(group) } else { self.gather_scattered(form, group) }
         }
         let order = |group: &Group| {
             group.hull.iter().map(|range| (range.mid() * 1e6).round() as i64).collect::<Vec<_>>()
