@@ -97,12 +97,17 @@ impl<'a> Formulation<'a> {
             presolve::substitute_into_objective(&mut graph, &mut rows, &mut under_objective, is_free);
         }
         presolve::strengthen(&mut graph, &mut ranges, &mut rows, &mut under_objective, switches);
-        let bounding = System::new(&graph, n, rows, under_objective);
+        let mut bounding = System::new(&graph, n, rows, under_objective);
         let integer: Vec<bool> = model.variables.iter().map(|variable| variable.integer).collect();
         let shape = Shape::new(&graph, &bounding, &integer);
-        let range =
+        let mut range =
             |slot: usize| bounding.tape.origins[slot].map_or(Interval::ENTIRE, |id| ranges.of(&graph, id));
-        let lattice = Lattice::of(&bounding.tape, bounding.objective as usize, &shape.whole, range);
+        let lattice = Lattice::of(&bounding.tape, bounding.objective as usize, &shape.whole, &mut range);
+        for row in &mut bounding.rows {
+            if let Some(lattice) = Lattice::of(&bounding.tape, row.slot as usize, &shape.whole, &mut range) {
+                row.outer = lattice.within(row.outer);
+            }
+        }
         let start = model.variables.iter().map(|variable| variable.start).collect();
         let mut slots = vec![None; graph.len()];
         for (origin, slot) in bounding.tape.origins.iter().zip(0..) {

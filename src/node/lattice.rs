@@ -1,4 +1,4 @@
-//! An objective that is a sum of whole-valued terms takes values only near the multiples of some unit.
+//! A sum of whole-valued terms takes values only near the multiples of some unit.
 
 use super::proof::simple_fraction;
 use crate::arith::Interval;

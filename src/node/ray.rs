@@ -3,10 +3,20 @@
 
 use super::Formulation;
 use super::proof::{Candidate, simple_fraction};
-use crate::arith::{Dual, Grade, Graded, Interval, Number};
+use crate::arith::{Dual, Grade, Graded, Interval, Number, Real};
+use crate::model::{Expr, ExprId, Graph};
 
 /// Rays along one variable are tried for at most this many.
 const MAX_AXES: usize = 24;
+
+/// The rate of a linear expression in exact arithmetic, where decimal weights can cancel.
+fn linear_rate(graph: &Graph, id: ExprId, direction: &[f64]) -> Option<Interval> {
+    let add = |rate: Real, (weight, term): &(Real, ExprId)| match graph[*term] {
+        Expr::Var(variable) => Some(&rate + &(weight * &Real::double(direction[variable]))),
+        _ => None,
+    };
+    graph.as_sum(id).terms.iter().try_fold(Real::ZERO, add).map(|rate| rate.range())
+}
 
 fn descends_for_ever(form: &Formulation, start: &[Interval], direction: &[f64]) -> bool {
     let system = &form.stated;
@@ -24,17 +34,18 @@ fn descends_for_ever(form: &Formulation, start: &[Interval], direction: &[f64]) 
         let limits = &row.statement.limits;
         let is_inside = graded[index].grade > Grade::Partial && graded[index].range.is_within(row.inner);
         is_inside
-            || rate(index).is_some_and(|rate| {
+            || linear_rate(&form.graph, row.statement.body, direction).or(rate(index)).is_some_and(|rate| {
                 (limits.upper.is_none() || rate.hi <= 0.0) && (limits.lower.is_none() || rate.lo >= 0.0)
             })
     });
     holds && rate(system.rows.len()).is_some_and(|rate| rate.hi < 0.0)
 }
 
-/// The direction in which `point` lies, in small whole numbers so that integers stay whole.
-fn heading(point: &[f64]) -> Option<Vec<f64>> {
+/// The direction in which `point` lies, in whole numbers so that integers stay whole.
+fn heading(point: &[f64], (tolerance, largest): (f64, f64)) -> Option<Vec<f64>> {
     let size = point.iter().fold(0.0, |most, x| x.abs().max(most));
-    let fractions: Option<Vec<_>> = point.iter().map(|x| simple_fraction(x / size, 1e-3, 100.0)).collect();
+    let fractions: Option<Vec<_>> =
+        point.iter().map(|x| simple_fraction(x / size, tolerance, largest)).collect();
     let fractions = fractions.filter(|_| size > 1e3)?;
     let common = fractions
         .iter()
@@ -52,5 +63,7 @@ pub fn is_unbounded_from(form: &Formulation, candidate: &Candidate) -> bool {
     let axes = open.flat_map(|j| {
         [1.0, -1.0].map(|sign| (0..point.len()).map(|k| if k == j { sign } else { 0.0 }).collect())
     });
-    heading(point).into_iter().chain(axes).any(|direction| descends_for_ever(form, start, &direction))
+    let headings =
+        [(1e-3, 100.0), (1e-13, 1e6)].into_iter().filter_map(|precision| heading(point, precision));
+    headings.chain(axes).any(|direction| descends_for_ever(form, start, &direction))
 }

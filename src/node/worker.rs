@@ -1,5 +1,6 @@
 //! The default strategy for one node: which techniques run, in what order and how often.
 
+use super::edges;
 use super::finder::Finder;
 use super::growth;
 use super::inclusion::Inclusion;
@@ -269,7 +270,11 @@ impl<'a> Worker<'a> {
             let (form, cut) = (worker.form, Interval::at_most(worker.form.round_down(host.cutoff())));
             let cause = Cause::cutoff(Technique::Propagation);
             worker.region.restrict(form, form.bounding.objective as usize, cut, cause)?;
-            worker.region.propagate(form, if worker.depth == 0 { ROOT_SWEEPS } else { SWEEPS })
+            worker.region.propagate(form, if worker.depth == 0 { ROOT_SWEEPS } else { SWEEPS })?;
+            if edges::decide(form, &mut worker.region)? {
+                worker.region.propagate(form, SWEEPS)?;
+            }
+            Ok(())
         })
     }
 

@@ -83,6 +83,86 @@ fn a_whole_point_that_needs_exact_arithmetic_is_proved_at_the_last_box() {
 }
 
 #[test]
+fn a_jump_at_a_whole_point_is_decided_exactly() {
+    let cases = [
+        ("var a integer in [0, 3]; var b integer in [0, 3]; maximize f: step(0.1 * a * b - 0.9);", 0.0),
+        ("var a integer in [0, 10]; minimize f: floor(0.1 * a * a) - 2 * a;", -10.0),
+        (
+            "var a integer in [0, 30]; var x in [1, 2]; minimize f: x * (if 0.1 * a >= 0.3 then 5 else 0) - min(a, 3);",
+            -2.0,
+        ),
+    ];
+    for (text, optimum) in cases {
+        let (lower, upper) = solved(text, 100);
+        assert!(lower <= optimum && optimum <= upper, "{text}: {lower} to {upper}");
+    }
+}
+
+/// Small problems in whole numbers, with weights in tenths, against every point.
+#[test]
+fn decimal_weights_on_whole_numbers_agree_with_enumeration() {
+    let (mut optimal, mut infeasible) = (0, 0);
+    for seed in random::seeds(400) {
+        let rng = &mut Rng::with_seed(seed);
+        let [p, q, r, s, t] = [(); 5].map(|()| rng.i32(-6..=6));
+        let (limit, relation) = (rng.i32(-25..=25), rng.usize(..3));
+        let text = format!(
+            "var a integer in [-4, 5]; var b integer in [-5, 5];
+             minimize f: floor({p} / 10 * a * b) + ceil({q} / 10 * a + 0.2 * b) - 3 * step(0.1 * a * a - {r} / 10 * b);
+             c: {s} / 5 * a + {t} / 10 * a * b + 0.4 * b {} {limit} / 10;",
+            ["<=", ">=", "="][relation]
+        );
+        let holds = |&(a, b): &(i32, i32)| {
+            let side = (2 * s * a + t * a * b + 4 * b).cmp(&limit);
+            [side.is_le(), side.is_ge(), side.is_eq()][relation]
+        };
+        let value = |(a, b): (i32, i32)| {
+            (p * a * b).div_euclid(10) - (-q * a - 2 * b).div_euclid(10) - 3 * i32::from(a * a > r * b)
+        };
+        let points = (-4..=5).flat_map(|a| (-5..=5).map(move |b| (a, b)));
+        let report =
+            solve(&model(&text), &Options { node_limit: Some(2000), ..one_thread() }, Link::default());
+        let Some(least) = points.filter(holds).map(value).min().map(f64::from) else {
+            assert_eq!(report.status, Status::Infeasible, "{text}");
+            infeasible += 1;
+            continue;
+        };
+        assert_eq!(
+            (report.status, report.lower, report.upper),
+            (Status::Optimal, Some(least), Some(least)),
+            "{text}"
+        );
+        optimal += 1;
+    }
+    assert!(optimal > 200 && infeasible > 10, "{optimal} {infeasible}");
+}
+
+#[test]
+fn an_equation_that_no_whole_numbers_meet_is_refuted_at_the_root() {
+    for text in [
+        "var a integer; var b integer; minimize f: a^2; c: 2 * a + 4 * b = 7;",
+        "var n{1..3} integer in [-1e6, 1e6]; c: 0.6 * n[1] + 0.4 * n[2] - n[3] = 0.7;",
+    ] {
+        let report = solve(&model(text), &Options { node_limit: Some(1), ..one_thread() }, Link::default());
+        assert_eq!(report.status, Status::Infeasible, "{text}");
+    }
+}
+
+#[test]
+fn a_ray_may_run_along_an_equation_with_decimal_weights() {
+    let status = |text: &str| {
+        solve(&model(text), &Options { node_limit: Some(200), ..one_thread() }, Link::default()).status
+    };
+    assert_eq!(status("var x; var y; minimize f: x; c: x + 0.1 * y = 0;"), Status::Unbounded);
+    assert_eq!(
+        status("var x >= 0; var y >= 0; maximize f: x; c: 0.731 * x - 0.3 * y = 1.1;"),
+        Status::Unbounded
+    );
+    let closing = "var x; var y; maximize f: x; a: 0.1 * x <= y; b: y <= 0.09999999999999999999 * x + 1;";
+    assert_ne!(status(closing), Status::Unbounded);
+}
+
+#[test]
 fn a_large_model_gets_a_proved_point() {
     let text =
         "var x{1..600} in [0, 3]; minimize f: sum{i in 1..600} x[i]^2; c{i in 1..599}: x[i] * x[i+1] >= 1;";

@@ -1,6 +1,6 @@
 //! From a point that is nearly feasible to a proof that a feasible one exists beside it.
 
-mod exact;
+pub mod exact;
 mod existence;
 mod polish;
 
@@ -192,6 +192,13 @@ impl Prover {
             return Err(Failure::Unsettled(row));
         }
         let enclosure = self.enclosures[system.objective as usize];
+        if objective.is_none() && enclosure.grade < Grade::Continuous && !enclosure.range.is_point() {
+            // Intervals straddle a jump that lies exactly at the point.
+            let fixed = |range: &Interval| range.is_point().then(|| Real::double(range.lo));
+            let values = exact::evaluate(&form.graph, system, &Vec::from_iter(self.region.iter().map(fixed)));
+            self.patch.work += 300 * system.tape.len() as u64;
+            objective = values[system.objective as usize].as_ref().map(Real::range);
+        }
         let objective = objective.or((enclosure.grade > Grade::Partial).then_some(enclosure.range));
         let objective = objective.filter(|range| range.hi.is_finite()).ok_or(Failure::Undefined)?;
         let (point, region) = (self.point.clone(), self.region.clone());
