@@ -63,6 +63,10 @@ impl Finder {
             range.is_point().then_some(range.lo)
         });
         patch.evaluate(&form.stated, &self.point);
+        if !form.definitions.is_empty() {
+            form.definitions.iter().for_each(|definition| definition.apply(&mut self.point, &patch.values));
+            patch.evaluate(&form.stated, &self.point);
+        }
     }
 
     fn objective(&self, form: &Formulation) -> f64 {

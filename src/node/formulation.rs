@@ -1,5 +1,6 @@
 //! A model as the search uses it. It is built once and shared by every worker.
 
+use super::definition::Definition;
 use super::forms::Form;
 use super::lattice::Lattice;
 use super::presolve::Ranges;
@@ -24,6 +25,8 @@ pub struct Formulation<'a> {
     /// With `stated`, exactly the model's feasible set: points are sought and proved on these.
     pub bounds: Vec<Limits>,
     pub stated: System,
+    /// Of the stated system.
+    pub definitions: Vec<Definition>,
     /// Rewritten and extended for tight bounds. Every feasible point satisfies it.
     pub bounding: System,
     pub shape: Shape,
@@ -89,11 +92,12 @@ impl<'a> Formulation<'a> {
         let mut essential = presolve::merge(&graph, &rows, &mut bounds);
         presolve::remove_dependent(&graph, &mut essential);
         let stated = System::new(&graph, n, essential, objective);
+        let is_free = |j: usize| !model.variables[j].integer && bounds[j] == Limits::default();
+        let definitions = Definition::find(&stated, is_free);
 
         rows.extend(presolve::jump_facts(&mut graph, &bounds, &rows, objective));
         let mut under_objective = objective;
         if switches.substitution && !options.all {
-            let is_free = |j: usize| !model.variables[j].integer && bounds[j] == Limits::default();
             presolve::substitute_into_objective(&mut graph, &mut rows, &mut under_objective, is_free);
         }
         presolve::strengthen(&mut graph, &mut ranges, &mut rows, &mut under_objective, switches);
@@ -123,6 +127,7 @@ impl<'a> Formulation<'a> {
             assumed,
             bounds,
             stated,
+            definitions,
             bounding,
             shape,
             lattice,

@@ -2,6 +2,7 @@
 
 mod collector;
 mod credit;
+mod definition;
 mod edges;
 mod finder;
 pub mod forms;

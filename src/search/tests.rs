@@ -163,6 +163,23 @@ fn a_ray_may_run_along_an_equation_with_decimal_weights() {
 }
 
 #[test]
+fn an_objective_variable_follows_the_others() {
+    // The optimum is at a vertex, and the equations are singular there, so only exact arithmetic proves it.
+    let text = "var x in [0, 1]; var y in [0, 1]; var t; minimize f: t;
+        a: 7 * x * y = 1; b: 7 * x = 3; c: 49 * x * x * y + 3 * y^3 = 28 / 9; d: t = 9000 * exp(x + y);";
+    let (lower, upper) = solved(text, 20);
+    let optimum = 9000.0 * (16.0_f64 / 21.0).exp();
+    assert!(lower <= optimum + 1e-9 && optimum - 1e-9 <= upper);
+
+    let text = "var x{1..3} in [0, 5]; var t; minimize f: t; c: x[1] + 2 * x[2] + 3 * x[3] <= 7;
+        d: t = -sum{i in 1..3} i * (x[i] - 1)^2;";
+    let options = Options { node_limit: Some(1), without: vec!["local".into()], ..one_thread() };
+    let link = Link::default();
+    link.control.send(crate::event::Command::Try(vec![5.0, 0.0, 0.0, 1e3]));
+    assert!(solve(&model(text), &options, link).upper.is_some_and(|upper| upper < -20.99));
+}
+
+#[test]
 fn a_large_model_gets_a_proved_point() {
     let text =
         "var x{1..600} in [0, 3]; minimize f: sum{i in 1..600} x[i]^2; c{i in 1..599}: x[i] * x[i+1] >= 1;";

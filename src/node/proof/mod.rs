@@ -104,7 +104,9 @@ impl Prover {
     /// Fixes each variable that is within `tolerance`, relatively, of a bound or a simple fraction at that
     /// very number, and says whether that is all of them.
     fn fix_simple_values(&mut self, form: &Formulation, tolerance: f64, largest_denominator: f64) -> bool {
-        for (variable, x) in self.point.iter_mut().enumerate() {
+        let mut follows = vec![false; self.point.len()];
+        form.definitions.iter().for_each(|definition| follows[definition.variable] = true);
+        for (variable, x) in self.point.iter_mut().enumerate().filter(|(variable, _)| !follows[*variable]) {
             let reach = tolerance * x.abs().max(1.0);
             let limits = &form.bounds[variable];
             let mut at_bound = [&limits.lower, &limits.upper].into_iter().flatten();
