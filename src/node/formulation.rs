@@ -92,13 +92,21 @@ impl<'a> Formulation<'a> {
         let mut essential = presolve::merge(&graph, &rows, &mut bounds);
         presolve::remove_dependent(&graph, &mut essential);
         let stated = System::new(&graph, n, essential, objective);
-        let is_free = |j: usize| !model.variables[j].integer && bounds[j] == Limits::default();
-        let definitions = Definition::find(&stated, is_free);
+        let definitions =
+            Definition::find(&stated, |j| (!model.variables[j].integer).then(|| bounds[j].inner()));
 
         rows.extend(presolve::jump_facts(&mut graph, &bounds, &rows, objective));
         let mut under_objective = objective;
         if switches.substitution && !options.all {
-            presolve::substitute_into_objective(&mut graph, &mut rows, &mut under_objective, is_free);
+            let admits =
+                |j: usize, range: Interval| !model.variables[j].integer && range.is_within(bounds[j].inner());
+            presolve::substitute_into_objective(
+                &mut graph,
+                &mut ranges,
+                &mut rows,
+                &mut under_objective,
+                admits,
+            );
         }
         presolve::strengthen(&mut graph, &mut ranges, &mut rows, &mut under_objective, switches);
         let mut bounding = System::new(&graph, n, rows, under_objective);

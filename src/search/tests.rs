@@ -1,4 +1,5 @@
 use super::*;
+use crate::arith::Interval;
 use crate::model::Sense;
 use crate::model::random::{self, Family};
 use fastrand::Rng;
@@ -177,6 +178,38 @@ fn an_objective_variable_follows_the_others() {
     let link = Link::default();
     link.control.send(crate::event::Command::Try(vec![5.0, 0.0, 0.0, 1e3]));
     assert!(solve(&model(text), &options, link).upper.is_some_and(|upper| upper < -20.99));
+}
+
+#[test]
+fn an_objective_variable_keeps_its_bounds_and_the_side_of_its_constraint() {
+    for seed in random::seeds(300) {
+        let rng = &mut Rng::with_seed(seed);
+        let (lo, hi, weight) = (rng.i32(-3..=6), rng.i32(6..=12), [-2_i32, -1, 1, 3][rng.usize(..4)]);
+        let (relation, is_max, is_bounded) = (rng.usize(..3), rng.bool(), rng.u8(..4) > 0);
+        // The right side, over the weight, ranges from 1 to 10.
+        let text = format!(
+            "var x in [-1, 3]; var t {}; {} f: 2 * t; d: {weight} * t {} {weight} * (x^2 + 1);",
+            if is_bounded { format!("in [{lo}, {hi}]") } else { String::new() },
+            if is_max { "maximize" } else { "minimize" },
+            ["<=", "=", ">="][relation]
+        );
+        let side = (relation as i32 - 1) * weight.signum();
+        let reach = Interval::new(
+            if side < 0 { f64::NEG_INFINITY } else { 1.0 },
+            if side > 0 { f64::INFINITY } else { 10.0 },
+        );
+        let reach = if is_bounded { reach.intersect(Interval::new(lo.into(), hi.into())) } else { reach };
+        let optimum = 2.0 * if is_max { reach.hi } else { reach.lo };
+        let report =
+            solve(&model(&text), &Options { node_limit: Some(200), ..one_thread() }, Link::default());
+        assert_eq!(
+            report.status,
+            if optimum.is_finite() { Status::Optimal } else { Status::Unbounded },
+            "{text}"
+        );
+        assert!(report.lower.is_none_or(|lower| lower <= optimum), "{text}: {report:?}");
+        assert!(report.upper.is_none_or(|upper| upper >= optimum), "{text}: {report:?}");
+    }
 }
 
 #[test]

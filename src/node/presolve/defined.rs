@@ -1,16 +1,30 @@
-//! An objective that is only a variable, defined by one equation, as modelling systems often write it.
+//! An objective that is only a variable, defined by one constraint, as modelling systems often write it.
 
-use crate::arith::{Binary, Real};
+use super::Ranges;
+use crate::arith::{Binary, Interval, Real};
 use crate::model::{Expr, ExprId, Graph, Limits};
 use crate::node::system::Statement;
 
-/// Puts each such definition into the objective and takes its row out. The variable must be free, continuous,
-/// and linear in the objective and in that row, and appear nowhere else.
+/// Each try looks through all the rows.
+const MAX_TRIED: usize = 8;
+
+/// The value that a row's body takes when the objective gains `share` of it and is least.
+fn resting_value(limits: &Limits, share: Interval) -> Option<&Real> {
+    match (&limits.lower, &limits.upper) {
+        (Some(lower), None) if share.lo > 0.0 => Some(lower),
+        (None, Some(upper)) if share.hi < 0.0 => Some(upper),
+        _ => limits.fixed(),
+    }
+}
+
+/// Puts each such definition into the objective and takes its row out. The variable must be linear in the objective
+/// and in that row, and appear nowhere else. `admits` says that a variable may take every value of a range.
 pub fn substitute_into_objective(
     graph: &mut Graph,
+    ranges: &mut Ranges,
     rows: &mut Vec<Statement>,
     objective: &mut ExprId,
-    is_free: impl Fn(usize) -> bool,
+    admits: impl Fn(usize, Interval) -> bool,
 ) {
     let mut uses = vec![0u32; graph.len()];
     let roots = || rows.iter().map(|row| row.body).chain([*objective]);
@@ -21,19 +35,23 @@ pub fn substitute_into_objective(
         return;
     }
     let goal = graph.as_sum(*objective);
+    let is_alone = goal.terms.len() == 1;
     let is_candidate = |term: &&(Real, ExprId)| {
-        uses[term.1.index()] == 2 && matches!(graph[term.1], Expr::Var(j) if is_free(j))
+        uses[term.1.index()] == 2
+            && matches!(graph[term.1], Expr::Var(j) if is_alone || admits(j, Interval::ENTIRE))
     };
-    let candidates: Vec<(Real, ExprId)> = goal.terms.iter().filter(is_candidate).take(8).cloned().collect();
+    let candidates: Vec<(Real, ExprId)> =
+        goal.terms.iter().filter(is_candidate).take(MAX_TRIED).cloned().collect();
     for (cost, variable) in candidates {
         let definition = |(index, row): (usize, &Statement)| {
-            let Expr::Sum(sum) = &graph[row.body] else { return None };
+            let (Expr::Sum(sum), &Expr::Var(j)) = (&graph[row.body], &graph[variable]) else { return None };
             let weight = &sum.terms.iter().find(|term| term.1 == variable && uses[row.body.index()] == 1)?.0;
-            Some((
-                index,
-                cost.binary(Binary::Div, weight).filter(Real::is_exact)?,
-                Limits::fixed(&row.limits)?.clone(),
-            ))
+            let share = cost.binary(Binary::Div, weight).filter(Real::is_exact)?;
+            let value = resting_value(&row.limits, share.range())?;
+            let others = sum.terms.iter().filter(|term| term.1 != variable);
+            let rest = others
+                .fold(sum.constant.range(), |rest, term| rest + term.0.range() * ranges.of(graph, term.1));
+            admits(j, (value.range() - rest) / weight.range()).then(|| (index, share, value.clone()))
         };
         if let Some((index, share, value)) = rows.iter().enumerate().find_map(definition) {
             let body = rows.remove(index).body;

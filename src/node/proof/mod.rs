@@ -106,15 +106,16 @@ impl Prover {
     fn fix_simple_values(&mut self, form: &Formulation, tolerance: f64, largest_denominator: f64) -> bool {
         let mut follows = vec![false; self.point.len()];
         form.definitions.iter().for_each(|definition| follows[definition.variable] = true);
-        for (variable, x) in self.point.iter_mut().enumerate().filter(|(variable, _)| !follows[*variable]) {
+        for (variable, x) in self.point.iter_mut().enumerate() {
             let reach = tolerance * x.abs().max(1.0);
             let limits = &form.bounds[variable];
             let mut at_bound = [&limits.lower, &limits.upper].into_iter().flatten();
             let value = at_bound
                 .find(|end| (end.range().mid() - *x).abs() <= reach && !form.is_integer(variable))
                 .cloned();
-            let value =
-                value.or_else(|| exact::fraction(exact::simple_fraction(*x, reach, largest_denominator)?));
+            let simple =
+                || exact::simple_fraction(*x, reach, largest_denominator).filter(|_| !follows[variable]);
+            let value = value.or_else(|| exact::fraction(simple()?));
             let value = value.filter(|value| limits.admit(value));
             let value = value.or_else(|| self.patch.bounds[variable].is_point().then(|| Real::double(*x)));
             if let Some(value) = value.filter(|_| self.exact[variable].is_none()) {
