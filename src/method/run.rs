@@ -142,16 +142,22 @@ impl<'a> Run<'a> {
     pub fn limit(&self) -> Option<&'static str> {
         let limits = [
             (self.control.is_stopped(), "the search was stopped"),
-            (
-                self.options.time_limit.is_some_and(|limit| self.clock.seconds() >= limit),
-                "the time limit was reached",
-            ),
+            (self.is_out_of_time(), "the time limit was reached"),
             (
                 self.options.node_limit.is_some_and(|limit| self.nodes.0 >= limit),
                 "the node limit was reached",
             ),
         ];
         limits.into_iter().find(|limit| limit.0).map(|limit| limit.1)
+    }
+
+    /// Whether even the work between nodes must end.
+    pub fn is_late(&self) -> bool {
+        self.control.is_stopped() || self.is_out_of_time()
+    }
+
+    fn is_out_of_time(&self) -> bool {
+        self.options.time_limit.is_some_and(|limit| self.clock.seconds() >= limit)
     }
 
     /// Takes a point, and says whether it is the best so far.

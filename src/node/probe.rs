@@ -59,7 +59,7 @@ impl Probe {
         )?;
         self.child.propagate(form, 3)?;
         relaxation.build(form, &self.child, parent.vertex, &[]);
-        let bound = relaxation.solve(form, &self.child, parent.cutoff, 1)?;
+        let bound = relaxation.solve(form, &self.child, parent.cutoff, 1, || false)?;
         if form.round_up(bound) >= parent.cutoff { Err(Cause::cutoff(Technique::Shaving)) } else { Ok(bound) }
     }
 

@@ -285,7 +285,7 @@ impl<'a> Worker<'a> {
         let outcome = self.turn(Technique::Relaxation, host, |worker| {
             relaxation.build(form, &worker.region, &worker.vertex, &worker.guide);
             let rounds = if worker.depth == 0 { 24 } else { 6 };
-            let bound = relaxation.solve(form, &worker.region, host.cutoff(), rounds);
+            let bound = relaxation.solve(form, &worker.region, host.cutoff(), rounds, || host.is_ending());
             worker.relaxed = relaxation.solved;
             worker.bound = worker.bound.max(bound?);
             Ok(())

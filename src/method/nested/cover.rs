@@ -24,11 +24,11 @@ struct Scratch {
     hessian: Hessian<Interval>,
 }
 
-/// `slice` has no variables left.
-pub fn cover(slice: &Family, max_cells: usize) -> Covered {
+/// `slice` has no variables left. It gives up once `is_late`.
+pub fn cover(slice: &Family, max_cells: usize, is_late: impl Fn() -> bool) -> Covered {
     let host = used_host(slice);
     let (mut scratch, mut cells) = (Scratch::default(), VecDeque::from([host.clone()]));
-    for _ in 0..max_cells {
+    for _ in (0..max_cells).take_while(|count| count % 8 < 7 || !is_late()) {
         let Some(mut cell) = cells.pop_front() else { break };
         if scratch.settles(slice, &mut cell) {
             continue;
@@ -118,5 +118,20 @@ impl Scratch {
             }
         }
         rise
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::{Parts, tests::problem};
+    use super::*;
+    use crate::arith::Real;
+
+    #[test]
+    fn a_cover_that_is_late_gives_up() {
+        let problem = problem("var x; subject to c{p in [0, 99]}: sin(p) * cos(p) <= x;");
+        let slice = Parts::new(&problem.model, &problem.nesting).families[0].at(&[Real::double(0.501)]);
+        assert_eq!(cover(&slice, 4000, || false), Covered::Holds);
+        assert_eq!(cover(&slice, 4000, || true), Covered::Unsettled);
     }
 }

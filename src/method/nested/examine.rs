@@ -69,7 +69,8 @@ fn search(run: &mut Run, slice: &Family, effort: u64) -> Answer {
 /// Proves the constraint, or finds cuts. `effort` multiplies the work allowed.
 pub fn prove(run: &mut Run, family: &Family, design: &[Real], effort: u64) -> Verdict {
     let slice = strict::slice(family, design);
-    match cover(&slice, cells(family)) {
+    let covered = |slice: &Family| cover(slice, cells(family), || run.is_late());
+    match covered(&slice) {
         Covered::Holds => return Verdict::HOLDS,
         Covered::Broken(at) if family.guards.is_empty() => {
             let peak = Landscape::new(&slice, &[]).climb(at, 1.0 / 64.0);
@@ -81,7 +82,7 @@ pub fn prove(run: &mut Run, family: &Family, design: &[Real], effort: u64) -> Ve
     }
     let pieces = ends::pieces(&slice);
     let unsettled: Vec<&Family> =
-        pieces.iter().filter(|piece| cover(piece, cells(family)) != Covered::Holds).collect();
+        pieces.iter().filter(|piece| run.is_late() || covered(piece) != Covered::Holds).collect();
     if !pieces.is_empty() && unsettled.is_empty() {
         return Verdict::HOLDS;
     }

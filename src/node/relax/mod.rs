@@ -278,13 +278,14 @@ impl Relaxation {
         added
     }
 
-    /// Bounds the objective, adding cuts while they pay, for at most `rounds` rounds.
+    /// Bounds the objective, adding cuts while they pay, for at most `rounds` rounds or until `is_ending`.
     pub fn solve(
         &mut self,
         form: &Formulation,
         region: &Region,
         cutoff: f64,
         rounds: usize,
+        is_ending: impl Fn() -> bool,
     ) -> Result<f64, Cause> {
         let enough = cutoff - self.objective_constant.lo;
         let mut best = f64::NEG_INFINITY;
@@ -299,7 +300,8 @@ impl Relaxation {
             let gain = bound - best;
             best = best.max(bound);
             // A large program takes several slices of work, and the root can afford them.
-            if !outcome.solved && best < cutoff && self.lp.ran_out_of_work() && round < rounds {
+            if !outcome.solved && best < cutoff && self.lp.ran_out_of_work() && round < rounds && !is_ending()
+            {
                 continue;
             }
             if !outcome.solved || best >= cutoff {
@@ -310,7 +312,7 @@ impl Relaxation {
             self.read_duals(form);
             let distance = if cutoff.is_finite() { cutoff - best } else { 0.01 * best.abs() };
             stalls = if gain > 0.03 * distance { 0 } else { stalls + 1 };
-            if round >= rounds || stalls > rounds / 8 || !self.separate(form, region) {
+            if round >= rounds || stalls > rounds / 8 || is_ending() || !self.separate(form, region) {
                 break;
             }
         }
