@@ -15,11 +15,12 @@ const MAX_BITS: u64 = 4096;
 /// A numerator and a denominator. Those of operands fit in 64 bits, so one operation cannot overflow.
 type Small = (i128, i128);
 
-/// `==` means "known to be the same number": two irrationals are equal only if one is a clone of the other.
+/// `==` means "known to be the same number": two irrationals are equal only if they come from one by cloning and negating.
 #[derive(Clone, Debug)]
 pub struct Real {
     range: Interval,
-    /// `None` for a double. Otherwise the fraction, if known; the allocation is the number's identity.
+    /// `None` for a double. Otherwise the fraction, if known; the allocation and the range are the
+    /// number's identity.
     beyond_double: Option<Arc<Option<BigRational>>>,
 }
 
@@ -267,8 +268,12 @@ impl std::hash::Hash for Real {
 impl Neg for &Real {
     type Output = Real;
     fn neg(self) -> Real {
-        let negated = |exact: &Option<BigRational>| Arc::new(exact.as_ref().map(Neg::neg));
-        Real { range: -self.range, beyond_double: self.beyond_double.as_deref().map(negated) }
+        let negated = |identity: &Arc<Option<BigRational>>| match &**identity {
+            // The range tells the two apart, so negating twice gives a number that is known to be the same.
+            None if -self.range != self.range => Arc::clone(identity),
+            exact => Arc::new(exact.as_ref().map(Neg::neg)),
+        };
+        Real { range: -self.range, beyond_double: self.beyond_double.as_ref().map(negated) }
     }
 }
 
@@ -283,6 +288,7 @@ impl Add for &Real {
         match (self.is(0.0), rhs.is(0.0)) {
             (true, _) => rhs.clone(),
             (_, true) => self.clone(),
+            _ if !self.is_exact() && *self == -rhs => Real::ZERO,
             _ => self.combine(rhs, self.range + rhs.range, add_fractions, |a, b| a + b),
         }
     }
@@ -365,5 +371,8 @@ mod tests {
         let (a, b) = (Real::within(Interval::PI), Real::within(Interval::PI));
         assert_eq!(a.compare(&b), None);
         assert!((&a - &a.clone()).is(0.0));
+        assert!((&a + &-&a).is(0.0) && -&-&a == a && -&a != a && !(&a + &-&b).is(0.0));
+        let unsigned = Real::within(Interval::new(-1e-9, 1e-9));
+        assert!(-&unsigned != unsigned && !(&unsigned + &unsigned).is(0.0));
     }
 }

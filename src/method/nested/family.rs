@@ -251,10 +251,13 @@ impl Family {
                 let limits = sides(graph, values[parameter], &self.parameters[parameter].limits);
                 guards.extend(limits.into_iter().map(|(_, body)| Guard { body, strict: false }));
             }
-            graph.import(&self.graph, &roots, |graph, index| match index.checked_sub(self.variables) {
-                Some(parameter) => values[parameter],
-                None => graph.variable(index),
-            })
+            let mut roots =
+                graph.import(&self.graph, &roots, |graph, index| match index.checked_sub(self.variables) {
+                    Some(parameter) => values[parameter],
+                    None => graph.variable(index),
+                });
+            rule.levels.iter().for_each(|&(guard, level)| roots[guard] = graph.number(level));
+            roots
         };
         guards.extend(self.guards.iter().zip(&roots).map(|(&guard, &body)| Guard { body, ..guard }));
         Some((guards, roots[self.guards.len()]))

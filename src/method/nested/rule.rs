@@ -1,5 +1,5 @@
 //! Parameters as exact functions of the design, found by solving sums in the constraint for them. A condition
-//! that is made of those sums then folds to a constant. Any rule gives a valid cut, so nothing here is trusted.
+//! that is made of those sums then folds to a constant. Any choice of sums and parameters gives a valid cut.
 
 use super::family::Family;
 use crate::arith::{Binary, Real, Unary};
@@ -61,6 +61,8 @@ pub struct Rule<'a> {
     family: &'a Family,
     pub graph: Graph,
     pub values: Vec<ExprId>,
+    /// The guards that it holds level, with their values. Irrational constants would not cancel in them.
+    pub levels: Vec<(usize, f64)>,
 }
 
 impl<'a> Rule<'a> {
@@ -68,15 +70,24 @@ impl<'a> Rule<'a> {
         let mut graph = Graph::default();
         let values =
             (0..family.parameters.len()).map(|index| graph.variable(family.variables + index)).collect();
-        Self { family, graph, values }
+        Self { family, graph, values, levels: Vec::new() }
     }
 
     /// `None` if the holds do not fit the family.
     pub fn of(family: &'a Family, held: &[Hold]) -> Option<Self> {
         let (sums, mut rule) = (Sums::of(family), Self::new(family));
+        let equations = family.equations();
         for hold in held {
-            let sum = rule.apply(&sums.graph, sums.all.get(hold.sum as usize)?.1);
+            let &(role, sum) = sums.all.get(hold.sum as usize)?;
+            let sum = rule.apply(&sums.graph, sum);
             rule.solve(sum, hold.parameter as usize, hold.level)?;
+            if let Role::Guard(guard) = role {
+                let after = equations[guard].then_some(guard + 1);
+                let before = guard.checked_sub(1).filter(|&before| equations[before]);
+                rule.levels.push((guard, hold.level));
+                rule.levels
+                    .extend(after.into_iter().chain(before).map(|negated| (negated, 0.0 - hold.level)));
+            }
         }
         Some(rule)
     }
@@ -95,7 +106,10 @@ impl<'a> Rule<'a> {
         let inverse = Real::ONE.binary(Binary::Div, &weight).filter(|_| level.is_finite())?;
         let place = self.family.variables + parameter;
         let own = self.graph.variable(place);
-        let value = self.graph.sum(&Real::double(level) * &inverse, [(-&inverse, sum), (Real::ONE, own)]);
+        let sum = self.graph.as_sum(sum);
+        let others =
+            sum.terms.iter().filter(|term| term.1 != own).map(|term| (-&(&term.0 * &inverse), term.1));
+        let value = self.graph.sum(&(&Real::double(level) - &sum.constant) * &inverse, others);
         if !self.graph.is_total(value) || self.graph.reachable([value])[own.index()] {
             return None;
         }

@@ -26,7 +26,10 @@ impl Follower<'_> {
         if excess.and_then(|excess| excess.compare(&Real::ZERO)) != Some(Ordering::Greater) {
             return false;
         }
-        if !model.graph.depending_on(|index| !model.variables[index].integer)[body.index()] {
+        // The graph also holds the parameters of semi-infinite constraints.
+        let is_continuous =
+            |index: usize| model.variables.get(index).is_some_and(|variable| !variable.integer);
+        if !model.graph.depending_on(is_continuous)[body.index()] {
             return true;
         }
         let around = reach::around(&model.variables, point, SURROUNDINGS);
