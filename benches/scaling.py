@@ -54,10 +54,9 @@ def size(binary: str, folder: Path) -> None:
 def threads(binary: str, problems: list[str]) -> None:
     print_header("problem", "s on one thread", "s on two", "ratio")
     for name in problems:
-        one, two = (
-            statistics.median(run(binary, Problem(Path(name)), 120, threads=count).seconds for _ in range(3))
-            for count in (1, 2)
-        )
+        # The counts take turns, so that a spell of load falls on both.
+        turns = [[run(binary, Problem(Path(name)), 120, threads=n).seconds for n in (1, 2)] for _ in range(7)]
+        one, two = (statistics.median(times) for times in zip(*turns, strict=True))
         print_row(Path(name).stem, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}")
 
 
