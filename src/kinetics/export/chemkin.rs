@@ -71,6 +71,9 @@ fn thermo(species: &Species, thermo: &Thermo) -> Result<Vec<String>, String> {
     {
         return Err(unfit("whose name or temperatures are too long"));
     }
+    if format!("{from:.3}") == format!("{to:.3}") || middle <= 1.0 {
+        return Err(unfit("whose temperatures are too low or too close"));
+    }
     let fits = |(symbol, count): &(String, f64)| {
         symbol.len() <= 2 && count.fract() == 0.0 && (-99.0..1000.0).contains(count)
     };

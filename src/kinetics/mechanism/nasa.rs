@@ -10,20 +10,24 @@ use rustc_hash::FxHashSet;
 fn coefficients(line: &str) -> Option<Vec<f64>> {
     let (mut rest, mut values) = (line.trim_start(), Vec::new());
     while !rest.is_empty() {
-        let (after, value) = fortran::leading(rest)?;
-        if after.starts_with('.') {
-            return in_columns(line);
-        }
+        let Some((after, value)) = fortran::leading(rest).filter(|(after, _)| !after.starts_with('.')) else {
+            return in_columns(line).filter(|values| !values.is_empty());
+        };
         values.push(value);
         rest = after.trim_start();
     }
     Some(values)
 }
 
-/// For numbers that fill their 15 columns, with nothing between them.
+/// For numbers that fill their 15 columns, with nothing between them. The line's own number comes last, if it has one.
 fn in_columns(line: &str) -> Option<Vec<f64>> {
     let fields = line.as_bytes().chunks(15).take(5).map(|field| str::from_utf8(field).map(str::trim));
-    fields.filter(|field| *field != Ok("")).map(|field| fortran::number(field.ok()?)).collect()
+    let own = line.get(75..).map(str::trim).filter(|own| ["2", "3", "4"].contains(own));
+    fields
+        .chain(own.map(Ok))
+        .filter(|field| *field != Ok(""))
+        .map(|field| fortran::number(field.ok()?))
+        .collect()
 }
 
 /// Reads the entries of the declared species. As in CHEMKIN, the first entry for a species counts.

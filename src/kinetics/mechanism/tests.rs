@@ -236,6 +236,26 @@ fn doubtful_content_is_noted() {
     );
 }
 
+#[test]
+fn coefficients_that_fill_their_columns_are_read() {
+    // A last coefficient of 4 looks like the line's number, and `E+31` with the next digit like an overflow.
+    for last in [[-8e-16, 1.21e-120, 4.0], [1e31, 1.21e120, 5.0]] {
+        let mut mechanism = clean("forms.inp", FORMS);
+        mechanism.species[1].thermo.as_mut().unwrap().pieces[0][6..].copy_from_slice(&last);
+        let (again, _) = read(("again.inp", &exported(&mechanism, Format::Chemkin)), None).unwrap();
+        assert_eq!(again.species[1].thermo.as_ref().unwrap().pieces[0][6..], last);
+    }
+}
+
+#[test]
+fn temperatures_that_chemkin_would_misread_are_not_exported() {
+    for limits in [[0.0, 1000.0, 1e-5], [0.1, 0.5, 5000.0]] {
+        let mut mechanism = clean("forms.inp", FORMS);
+        mechanism.species[1].thermo.as_mut().unwrap().limits = limits.into();
+        assert!(export::write(&mechanism, &[1], &[], Format::Chemkin).is_err(), "{limits:?}");
+    }
+}
+
 fn mutated(text: &str, random: &mut fastrand::Rng) -> String {
     const PIECES: [&str; 36] = [
         "/",
