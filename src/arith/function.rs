@@ -18,6 +18,7 @@ pub enum Unary {
     Sinh,
     Cosh,
     Tanh,
+    Asinh,
     Abs,
     Floor,
     Ceil,
@@ -48,7 +49,7 @@ pub enum Curvature {
 
 impl Unary {
     /// The functions that a problem file can call, by name.
-    pub const NAMED: [(&str, Self); 17] = [
+    pub const NAMED: [(&str, Self); 18] = [
         ("sqrt", Self::Sqrt),
         ("exp", Self::Exp),
         ("log", Self::Log),
@@ -62,6 +63,7 @@ impl Unary {
         ("sinh", Self::Sinh),
         ("cosh", Self::Cosh),
         ("tanh", Self::Tanh),
+        ("asinh", Self::Asinh),
         ("abs", Self::Abs),
         ("floor", Self::Floor),
         ("ceil", Self::Ceil),
@@ -97,6 +99,7 @@ impl Unary {
             Self::Sinh => pxfm::f_sinh(x),
             Self::Cosh => pxfm::f_cosh(x),
             Self::Tanh => pxfm::f_tanh(x),
+            Self::Asinh => pxfm::f_asinh(x),
             Self::Abs => x.abs(),
             Self::Floor => x.floor(),
             Self::Ceil => x.ceil(),
@@ -137,6 +140,7 @@ impl Unary {
             Self::Sinh => x.sinh(),
             Self::Cosh => x.cosh(),
             Self::Tanh => x.tanh(),
+            Self::Asinh => x.asinh(),
             Self::Abs => x.abs(),
             Self::Floor => x.floor(),
             Self::Ceil => x.ceil(),
@@ -167,9 +171,14 @@ impl Unary {
             Self::Abs => smooth_if(!x.contains(0.0), Grade::Lipschitz),
             Self::Floor | Self::Ceil | Self::Step => smooth_if(self.range(x).is_point(), Grade::Defined),
             Self::PowInt(n) => smooth_if(n >= 0 || !x.contains(0.0), Grade::Partial),
-            Self::Exp | Self::Sin | Self::Cos | Self::Atan | Self::Sinh | Self::Cosh | Self::Tanh => {
-                Grade::Smooth
-            }
+            Self::Exp
+            | Self::Sin
+            | Self::Cos
+            | Self::Atan
+            | Self::Sinh
+            | Self::Cosh
+            | Self::Tanh
+            | Self::Asinh => Grade::Smooth,
         }
     }
 
@@ -192,6 +201,7 @@ impl Unary {
             Self::Sinh => x.unary(Self::Cosh),
             Self::Cosh => x.unary(Self::Sinh),
             Self::Tanh => one - fx.unary(square),
+            Self::Asinh => one / (one + x.unary(square)).unary(Self::Sqrt),
             Self::Abs => S::of(2.0) * x.share_above_zero() - one,
             Self::Floor | Self::Ceil | Self::Step | Self::PowInt(0) => S::ZERO,
             Self::XLogX => one + x.unary(Self::Log),
@@ -215,7 +225,7 @@ impl Unary {
             Self::Sin | Self::Cos => by_sign(-self.range(x)),
             Self::Tan => by_sign(self.range(x)),
             Self::Asin | Self::Sinh => by_sign(x),
-            Self::Acos | Self::Atan | Self::Tanh => by_sign(-x),
+            Self::Acos | Self::Atan | Self::Tanh | Self::Asinh => by_sign(-x),
             Self::PowInt(n) if n < 0 && x.lo < 0.0 && x.hi > 0.0 => Unknown,
             Self::PowInt(n) => {
                 if n % 2 == 0 {

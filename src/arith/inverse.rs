@@ -85,6 +85,7 @@ impl Unary {
                 Interval::new(end(z.lo, f64::NEG_INFINITY).lo, end(z.hi, f64::INFINITY).hi)
             }
             Self::Sinh => z.asinh(),
+            Self::Asinh => z.sinh(),
             Self::Cosh => x.with_size(z.acosh()),
             Self::Tanh => z.intersect(UNIT).atanh(),
             Self::Abs => x.with_size(z.intersect(Interval::NONNEGATIVE)),

@@ -5,6 +5,7 @@ mod ampl;
 mod bound;
 mod check;
 mod examples;
+mod export;
 mod flags;
 mod help;
 mod json;

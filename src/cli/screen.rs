@@ -1,7 +1,7 @@
 //! `boxwood FILE`, and `boxwood` alone: a solve in the terminal UI.
 
+use super::export::Export;
 use super::flags::Input;
-use super::kinetics::Export;
 use super::{Outcome, output, report, solve};
 use crate::parse::Error;
 use crate::session::{self, Reader, Session};

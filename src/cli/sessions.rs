@@ -1,14 +1,14 @@
 //! `--record`, `boxwood replay` and `boxwood resume`.
 
+use super::export::Export;
 use super::flags::Flags;
-use super::kinetics::Export;
 use super::screen::{self, ScreenFlags};
 use super::{Outcome, output, solve};
 use crate::event::{Command, Event, Options, Report};
 use crate::model::Model;
 use crate::parse::{Error, Problem};
 use crate::search::Link;
-use crate::session::{Reader, Relay, Session, Writer};
+use crate::session::{Reader, Relay, Session, Writer, is_same_file};
 use crate::ui::Start;
 use std::path::{Path, PathBuf};
 
@@ -44,6 +44,12 @@ pub struct Resume {
     export: Export,
     #[command(flatten)]
     screen: ScreenFlags,
+}
+
+impl Resume {
+    fn records_over_session(&self) -> bool {
+        self.record.as_deref().is_some_and(|record| is_same_file(record, &self.session))
+    }
 }
 
 /// The session, and the sentence about a file that ends early.
@@ -104,8 +110,7 @@ const AGAIN: &str = "the saved work rests on a wider gap, so the solve starts ag
 
 /// Solves the session's problem afresh, with only its best point kept.
 fn solve_again(args: &Resume, earlier: Session, problem: &Problem, options: Options) -> Outcome {
-    let place = |path: &PathBuf| path.canonicalize().ok();
-    if args.record.as_ref().and_then(place).is_some_and(|record| Some(record) == place(&args.session)) {
+    if args.records_over_session() {
         return Err(Error::plain(format!("{AGAIN}; give --record another file, or that work is lost")));
     }
     let first = earlier.main().incumbent().map(|best| Command::Try(best.point.clone()));
@@ -131,12 +136,17 @@ pub fn resume(args: &Resume) -> Outcome {
     if session.rests_on_wider_gap(&options) {
         return solve_again(args, session, &problem, options);
     }
+    if session.folded_away() > 0 && args.records_over_session() {
+        return Err(refusal(
+            "it is too large to keep every node in memory; give --record another file".into(),
+        ));
+    }
     let copy =
         || args.record.as_deref().map(|path| session.record_to(path)).transpose().map_err(Error::plain);
-    let is_complete = session.result().status.is_proved();
+    // A mechanism's box is proved afresh, and can still be steered.
+    let is_complete = session.result().status.is_proved() && problem.kinetics.is_none();
     if let Some(settings) = args.screen.settings(args.json, args.record.as_deref())? {
-        // A finished box can still be steered.
-        if is_complete && problem.kinetics.is_none() {
+        if is_complete {
             copy()?.map(Writer::finish).transpose().map_err(Error::plain)?;
             let reader = Box::new(Reader::open(&args.session).map_err(Error::plain)?);
             return screen::show(Start::Replay { reader, rival: None }, settings, &args.export);

@@ -26,7 +26,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE.ron")]
     pub record: Option<PathBuf>,
     #[command(flatten)]
-    pub export: super::kinetics::Export,
+    pub export: super::export::Export,
     #[command(flatten)]
     pub flags: Flags,
 }
@@ -71,7 +71,9 @@ pub fn unattended(problem: &Problem, options: &Options, link: Link<'_>) -> Repor
             Event::Progress(progress) => meter.show(progress),
             Event::Kinetics(growth) => meter.share = growth.log10_share().or(meter.share),
             // The other notes are a method's running commentary, which is for the log.
-            Event::Note(note) if note.starts_with("memory is short") => meter.tell(&format!("note: {note}")),
+            Event::Note(note) if *note == crate::search::SHORT_OF_MEMORY => {
+                meter.tell(&format!("note: {note}"))
+            }
             _ => {}
         }
         if let Some(inner) = &mut inner {

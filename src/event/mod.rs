@@ -134,6 +134,8 @@ pub type Observer<'a> = &'a mut (dyn FnMut(Event) + Send);
 #[derive(Clone, Debug, Default)]
 pub struct Checkpoint {
     pub open: Vec<OpenNode>,
+    /// No tree was begun, so an empty `open` does not mean that the search is done.
+    pub lacks_tree: bool,
     /// The least of every cutoff and of the bounds of the nodes discarded by bound; `None` if there is none.
     pub closed_bound: Option<f64>,
     /// The best proved and unproved points. They are proved afresh.

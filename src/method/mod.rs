@@ -1,4 +1,4 @@
-//! Methods that solve a problem through a sequence of searches.
+//! Methods that solve a problem through a sequence of subproblems.
 
 pub mod ecp;
 pub mod nested;

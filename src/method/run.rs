@@ -293,7 +293,7 @@ impl<'a> Run<'a> {
             self.steering.mode = Mode::Pausing(Pause::Stepped);
         }
         let (lower, upper) = (self.standing.lower, self.standing.upper());
-        let is_within = |gap: f64| upper.is_finite() && upper - lower <= gap * upper.abs().max(1e-9);
+        let is_within = |gap: f64| crate::search::relative_gap(lower, upper) <= gap;
         self.steering
             .check(self.nodes(), |breakpoint| matches!(breakpoint, Breakpoint::Gap(gap) if is_within(gap)));
         self.listen();
@@ -328,7 +328,10 @@ impl<'a> Run<'a> {
         let steering = &mut self.steering;
         match command {
             Command::Pause if steering.mode == Mode::Paused => return,
-            Command::Pause => return self.pause(Pause::Asked),
+            Command::Pause => {
+                steering.queued_steps = 0;
+                return self.pause(Pause::Asked);
+            }
             Command::Step if steering.mode == Mode::Stepping => return steering.queued_steps += 1,
             Command::Step => return self.go_on(Mode::Stepping),
             Command::Resume | Command::RunToIncumbent => {

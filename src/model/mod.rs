@@ -53,6 +53,15 @@ pub struct Limits {
 }
 
 impl Limits {
+    /// Gives each missing end the one that `--assume-bounds` asks for, and says whether there was one.
+    pub fn assume(&mut self, reach: Option<f64>) -> bool {
+        let is_open = self.lower.is_none() || self.upper.is_none();
+        let Some(reach) = reach.filter(|reach| is_open && reach.is_finite()) else { return false };
+        self.lower.get_or_insert(Real::double(-reach));
+        self.upper.get_or_insert(Real::double(reach));
+        true
+    }
+
     pub fn equal_to(value: Real) -> Self {
         Self { lower: Some(value.clone()), upper: Some(value) }
     }

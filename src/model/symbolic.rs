@@ -83,6 +83,10 @@ impl Graph {
             Cos => (minus, Sin, a),
             Sinh => (one, Cosh, a),
             Cosh => (one, Sinh, a),
+            Asinh => {
+                let radicand = one_plus_square(self, Real::ONE, a);
+                (one, PowInt(-1), self.unary(Sqrt, radicand))
+            }
             Asin | Acos => {
                 let rest = one_plus_square(self, minus.clone(), a);
                 (if op == Asin { one } else { minus }, PowInt(-1), self.unary(Sqrt, rest))

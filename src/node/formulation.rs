@@ -8,7 +8,7 @@ use super::shape::Shape;
 use super::switches::Switches;
 use super::system::{Row, Statement, System};
 use super::{inclusion, presolve};
-use crate::arith::{Interval, Real, Unary};
+use crate::arith::{Interval, Unary};
 use crate::event::{Options, Subject};
 use crate::model::{Expr, ExprId, Graph, Limits, Model, Sense, Slot, Step};
 
@@ -52,19 +52,6 @@ pub fn statements(model: &Model) -> impl Iterator<Item = Statement> {
     })
 }
 
-/// Gives each missing bound the assumed one, and lists the variables that had one missing.
-fn assume_bounds(bounds: &mut [Limits], reach: Option<f64>) -> Vec<usize> {
-    let Some(reach) = reach.filter(|reach| reach.is_finite()) else { return Vec::new() };
-    let open =
-        bounds.iter_mut().enumerate().filter(|(_, limits)| limits.lower.is_none() || limits.upper.is_none());
-    open.map(|(variable, limits)| {
-        limits.lower.get_or_insert(Real::double(-reach));
-        limits.upper.get_or_insert(Real::double(reach));
-        variable
-    })
-    .collect()
-}
-
 impl<'a> Formulation<'a> {
     pub fn new(model: &'a Model, options: &Options) -> Self {
         let switches = Switches::new(options);
@@ -77,7 +64,7 @@ impl<'a> Formulation<'a> {
         };
         let mut bounds: Vec<Limits> =
             model.variables.iter().map(|variable| variable.limits.clone()).collect();
-        let assumed = assume_bounds(&mut bounds, options.assume_bounds);
+        let assumed = (0..n).filter(|&variable| bounds[variable].assume(options.assume_bounds)).collect();
         let declared: Vec<Interval> = bounds.iter().map(Limits::outer).collect();
 
         let mut rows: Vec<Statement> = statements(model).collect();

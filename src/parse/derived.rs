@@ -7,29 +7,20 @@ pub type OfOne = fn(&mut Graph, ExprId) -> ExprId;
 pub type OfTwo = fn(&mut Graph, ExprId, ExprId) -> ExprId;
 
 /// Those that a model file can call, by name.
-pub const NAMED: [(&str, OfOne); 5] =
-    [("asinh", asinh), ("acosh", acosh), ("atanh", atanh), ("round", round), ("trunc", trunc)];
+pub const NAMED: [(&str, OfOne); 4] =
+    [("acosh", acosh), ("atanh", atanh), ("round", round), ("trunc", trunc)];
 
 fn shifted(graph: &mut Graph, x: ExprId, by: f64) -> ExprId {
     graph.sum(Real::double(by), [(Real::ONE, x)])
 }
 
-/// `log(x + sqrt(x^2 + shift))`.
-fn log_of_root(graph: &mut Graph, x: ExprId, shift: f64) -> ExprId {
+/// `log(x + sqrt(x^2 - 1))`. At -1 and below the root is defined, but the logarithm's argument is negative.
+pub fn acosh(graph: &mut Graph, x: ExprId) -> ExprId {
     let square = graph.unary(Unary::PowInt(2), x);
-    let radicand = shifted(graph, square, shift);
+    let radicand = shifted(graph, square, -1.0);
     let root = graph.unary(Unary::Sqrt, radicand);
     let sum = graph.add(x, root);
     graph.unary(Unary::Log, sum)
-}
-
-pub fn asinh(graph: &mut Graph, x: ExprId) -> ExprId {
-    log_of_root(graph, x, 1.0)
-}
-
-/// At -1 and below the root is defined, but the logarithm's argument is negative.
-pub fn acosh(graph: &mut Graph, x: ExprId) -> ExprId {
-    log_of_root(graph, x, -1.0)
 }
 
 pub fn atanh(graph: &mut Graph, x: ExprId) -> ExprId {
@@ -113,7 +104,7 @@ mod tests {
         let tape = Tape::new(&graph, 2, &roots);
         let samples = [-2.5, -1.0, -0.25, 0.0, 0.5, 1.0, 3.75];
         for (x, y) in samples.into_iter().flat_map(|x: f64| samples.map(|y| (x, y))) {
-            let of_one = [x.asinh(), x.acosh(), x.atanh(), x.round(), x.trunc()];
+            let of_one = [x.acosh(), x.atanh(), x.round(), x.trunc()];
             let of_two = [(x / y).trunc(), x % y, (x - y).max(0.0), x.atan2(y)];
             for (found, wanted) in tape.values([x, y]).into_iter().zip(of_one.into_iter().chain(of_two)) {
                 let both_undefined = !found.is_finite() && !wanted.is_finite();

@@ -70,8 +70,7 @@ impl Attachments {
 }
 
 fn unreadable(path: &Path, why: &std::io::Error) -> String {
-    let why = why.to_string();
-    format!("cannot read `{}`: {}", path.display(), why.split(" (os error").next().unwrap_or(&why))
+    format!("cannot read `{}`: {}", path.display(), text::cause(why))
 }
 
 /// Whether the file starts as an `.nl` header does: `g3 1 1 0`.

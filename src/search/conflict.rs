@@ -46,12 +46,16 @@ pub fn find(model: &Model, options: &Options, first: &Report, control: &Control)
 }
 
 /// Why a model is infeasible even without its constraints.
-pub fn reason(model: &Model) -> String {
+pub fn reason(model: &Model, reach: Option<f64>) -> String {
     let place =
         |name: &str, line| if line > 0 { format!("`{name}` (line {line})") } else { format!("`{name}`") };
     for variable in &model.variables {
-        let (range, name) = (variable.limits.outer(), || place(&variable.name, variable.span.line));
-        if range.is_empty() {
+        let mut limits = variable.limits.clone();
+        let is_assumed = limits.assume(reach);
+        let (range, name) = (limits.outer(), || place(&variable.name, variable.span.line));
+        if range.is_empty() && is_assumed {
+            return format!("the bound of {} lies beyond the range of --assume-bounds", name());
+        } else if range.is_empty() {
             return format!("the lower bound of {} is above its upper bound", name());
         } else if variable.integer && range.lo.ceil() > range.hi {
             let [lo, hi] = [range.lo, range.hi].map(|end| text::short(end, 15));

@@ -3,6 +3,8 @@
 use crate::event::Options;
 
 const DEFAULT: f64 = 1e-6;
+/// The default for semi-infinite and bilevel problems.
+pub const NESTED_GAP: f64 = 1e-4;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Gap {
@@ -23,5 +25,14 @@ impl Gap {
 
     pub fn is_met(self, lower: f64, upper: f64) -> bool {
         upper.is_finite() && upper - lower <= self.below(upper)
+    }
+}
+
+/// The gap as the screen shows it and breakpoints test it: a share of the end farther from zero.
+pub fn relative_gap(lower: f64, upper: f64) -> f64 {
+    match upper - lower {
+        width if !width.is_finite() => f64::INFINITY,
+        ..=0.0 => 0.0,
+        width => width / lower.abs().max(upper.abs()),
     }
 }

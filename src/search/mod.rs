@@ -15,7 +15,7 @@ mod steering;
 mod tests;
 mod watch;
 
-pub use gap::Gap;
+pub use gap::{Gap, NESTED_GAP, relative_gap};
 pub use limits::{Clock, Limits};
 pub use processor::Processor;
 pub use steering::{Mode, Steering};
@@ -25,6 +25,8 @@ use crate::model::Model;
 use crate::node::{self, Candidate, Formulation, Worker};
 use crew::{Crew, Levels};
 use state::State;
+
+pub const SHORT_OF_MEMORY: &str = "memory is short, so subtrees are now searched depth first";
 
 /// A solve's ties to the outside.
 #[derive(Default)]
@@ -73,7 +75,8 @@ pub fn solve_with_proof(
             report.duals = node::duals_at(&form, &point.iter().map(|entry| entry.1).collect::<Vec<_>>());
         } else if explain && report.status == Status::Infeasible {
             report.conflict = conflict::find(model, options, report, &control);
-            report.reason = report.conflict.is_empty().then(|| conflict::reason(model));
+            report.reason =
+                report.conflict.is_empty().then(|| conflict::reason(model, options.assume_bounds));
         }
     })
 }

@@ -37,6 +37,10 @@ impl State<'_> {
         match self.end {
             Some(End::Unbounded) => return (Status::Unbounded, proved, None),
             _ if self.is_list_unfinished() => {}
+            _ if self.may_have_discarded_optima() && self.gap.is_met(lower, self.best.upper()) => {
+                let reason = "a point that was never proved cut off boxes which may hold optima, so the list is incomplete";
+                return ends(Status::Stalled, reason);
+            }
             _ if proved.is_some() && self.form.model.objective.is_none() => {
                 return (Status::Feasible, proved, None);
             }

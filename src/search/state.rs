@@ -148,6 +148,9 @@ impl<'a> State<'a> {
     /// Takes up an earlier search, and gives the points that it had found.
     pub fn resume(&mut self, checkpoint: Checkpoint) -> Vec<Vec<f64>> {
         let declared = &self.form.declared;
+        if checkpoint.lacks_tree {
+            self.start_at_root();
+        }
         let tape = &self.form.bounding.tape;
         let slots = if checkpoint.numbering == Some(tape.fingerprint()) { tape.len() } else { 0 };
         for mut node in checkpoint.open {
@@ -163,7 +166,8 @@ impl<'a> State<'a> {
             };
             self.open(node.id, node.depth, node.bound.max(f64::NEG_INFINITY), inheritance);
         }
-        self.cutoff = checkpoint.closed_bound.map_or(f64::INFINITY, |bound| bound.max(f64::NEG_INFINITY));
+        let closed = checkpoint.closed_bound.map_or(f64::INFINITY, |bound| bound.max(f64::NEG_INFINITY));
+        self.cutoff = self.cutoff.min(closed);
         (self.next_id, self.earlier) = (checkpoint.next_id.max(1), (checkpoint.nodes, checkpoint.seconds));
         self.update_cutoff();
         let is_whole =
@@ -356,7 +360,7 @@ impl<'a> State<'a> {
         }
         if self.limits.is_short_of_memory(self.queue.bytes()) {
             if !std::mem::replace(&mut self.was_short_of_memory, true) {
-                self.watch.note(|| "memory is short, so subtrees are now searched depth first".into());
+                self.watch.note(|| super::SHORT_OF_MEMORY.into());
             }
             return [Lane::Dive; 2];
         }

@@ -159,7 +159,10 @@ impl State<'_> {
     /// Says what came of the user's point, before which the upper bound was `before`.
     pub fn tell_of_trial(&mut self, point: &[f64], before: f64) {
         let violation = node::violation_at(self.form, point);
+        let is_undefined =
+            self.form.stated.tape.values(point.iter().copied()).iter().any(|value| value.is_nan());
         let start = match violation {
+            0.0 if is_undefined => "a function is undefined at the point".to_owned(),
             0.0 => "the point breaks no constraint".to_owned(),
             _ => format!("the point breaks a constraint by {violation:.1e}"),
         };
@@ -183,7 +186,7 @@ impl State<'_> {
             Breakpoint::Incumbent => false,
             Breakpoint::Node(id) => id == node.id,
             Breakpoint::Depth(depth) => node.depth >= depth,
-            Breakpoint::Gap(gap) => upper.is_finite() && upper - lower <= gap * upper.abs().max(1e-9),
+            Breakpoint::Gap(gap) => super::relative_gap(lower, upper) <= gap,
             Breakpoint::PrunedBy(wanted) => {
                 matches!(fate, Fate::Infeasible { constraint: Some(constraint), .. } if constraint == wanted)
             }

@@ -67,6 +67,7 @@ impl Session {
             history: main.history().cloned().collect(),
             next_subproblem: self.places.keys().max().map_or(0, |last| last.saturating_add(1)),
             numbering: numbering(main),
+            lacks_tree: !tree.is_started(),
             ..Checkpoint::default()
         };
         if tree.is_started() {
@@ -74,7 +75,9 @@ impl Session {
             checkpoint.closed_bound =
                 checkpoint.closed_bound.into_iter().chain(closed_bound(tree, ROOT)).reduce(f64::min);
         }
-        (tree.is_started() || !checkpoint.history.is_empty()).then_some(checkpoint)
+        let has_work =
+            !checkpoint.history.is_empty() || !checkpoint.points.is_empty() || !self.places.is_empty();
+        (tree.is_started() || has_work).then_some(checkpoint)
     }
 
     /// The settings with which to go on. The limits that stopped the solve are lifted, and the thread count

@@ -5,12 +5,7 @@ use crate::event::Progress;
 
 /// The gap as a share of the larger bound; infinite until both sides are proved.
 pub fn relative_gap(progress: &Progress) -> f64 {
-    let (width, size) = (progress.upper - progress.lower, progress.lower.abs().max(progress.upper.abs()));
-    match width {
-        _ if !width.is_finite() => f64::INFINITY,
-        ..=0.0 => 0.0,
-        _ => width / size,
-    }
+    crate::search::relative_gap(progress.lower, progress.upper)
 }
 
 /// A guess from the later part of the search so far; `None` while it shows no trend.

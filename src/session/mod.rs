@@ -26,7 +26,7 @@ pub use relay::Relay;
 pub use search::Search;
 pub use totals::Totals;
 pub use tree::{Kind, ROOT, Slot, Tree, narrow};
-pub use write::{Saving, Writer};
+pub use write::{Saving, Writer, is_same_file};
 
 use crate::event::{Bookmark, Command, Event, Names, Options, Report, Setting};
 use crate::parse::{self, Problem, Source};

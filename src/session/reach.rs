@@ -2,13 +2,10 @@
 
 use super::Session;
 use crate::event::{Command, Event, Method, Options, Status};
-use crate::search::Gap;
-
-/// The default of the method for semi-infinite and bilevel problems.
-const NESTED_GAP: f64 = 1e-4;
+use crate::search::{Gap, NESTED_GAP};
 
 impl Session {
-    fn gap_under(&self, options: &Options) -> Gap {
+    pub fn gap_under(&self, options: &Options) -> Gap {
         let is_nested = self.problem.as_ref().is_some_and(|problem| !problem.nesting.is_empty());
         if is_nested && options.method != Method::Ecp {
             let [relative, absolute] = [options.gap, options.abs_gap].map(|gap| gap.unwrap_or(NESTED_GAP));

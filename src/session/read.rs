@@ -234,8 +234,7 @@ impl Iterator for Reader {
 }
 
 fn unreadable(name: &str, why: &io::Error) -> String {
-    let why = why.to_string();
-    format!("cannot read `{name}`: {}", why.split(" (os error").next().unwrap_or(&why))
+    format!("cannot read `{name}`: {}", crate::text::cause(why))
 }
 
 fn refusal(name: &str, why: &str) -> String {

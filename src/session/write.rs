@@ -41,8 +41,12 @@ pub struct Writer {
 }
 
 fn sentence(path: &Path, why: &io::Error) -> String {
-    let why = why.to_string();
-    format!("cannot write `{}`: {}", path.display(), why.split(" (os error").next().unwrap_or(&why))
+    format!("cannot write `{}`: {}", path.display(), crate::text::cause(why))
+}
+
+/// Whether both names lead to one file that exists.
+pub fn is_same_file(a: &Path, b: &Path) -> bool {
+    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
 }
 
 fn open(path: &Path) -> io::Result<(File, Option<Draft>)> {

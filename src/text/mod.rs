@@ -5,7 +5,7 @@ mod number;
 mod safe;
 
 pub use decode::{composed, decode, decomposed, read_bytes, read_text};
-pub use number::{Round, bound, printable_bound, short};
+pub use number::{Round, bound, inward, multiples, printable_bound, short};
 pub use safe::{safe_line, safe_text};
 
 /// The candidate most like a mistyped `word`, if one is near enough to be what was meant.
@@ -20,6 +20,11 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .filter(|&(distance, _)| distance <= allowed && distance < length)
         .min()
         .map(|(_, candidate)| candidate)
+}
+
+/// What went wrong with a file, without the system's number for it.
+pub fn cause(why: &std::io::Error) -> String {
+    why.to_string().split(" (os error").next().unwrap_or_default().into()
 }
 
 /// `1 node`, `2 nodes`.

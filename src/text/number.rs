@@ -1,6 +1,7 @@
 //! Numbers as decimals. A decimal printed for a bound is still a bound.
 
 use crate::arith::Real;
+use std::cmp::Ordering;
 
 /// The side of the true value on which a printed bound must lie.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,12 +29,33 @@ pub fn bound(x: f64, side: Round, digits: usize) -> String {
 /// `x`, or the next double outward if the shortest decimal for `x` lies on the wrong side of it. The result is
 /// then a bound whether a reader takes it as a decimal or as a double.
 pub fn printable_bound(x: f64, side: Round) -> f64 {
-    let order = Real::decimal(&format!("{x:e}")).and_then(|shortest| shortest.compare(&Real::double(x)));
+    let wrong = if side == Round::Down { Ordering::Greater } else { Ordering::Less };
+    // Where two shortest decimals tie, JSON's writer and Rust's pick different ones.
+    let is_wrong = [format!("{x:e}"), serde_json::json!(x).to_string()].iter().any(|shortest| {
+        Real::decimal(shortest).and_then(|shortest| shortest.compare(&Real::double(x))) == Some(wrong)
+    });
     match side {
-        Round::Down if order.is_some_and(|order| order.is_gt()) => x.next_down(),
-        Round::Up if order.is_some_and(|order| order.is_lt()) => x.next_up(),
+        Round::Down if is_wrong => x.next_down(),
+        Round::Up if is_wrong => x.next_up(),
         _ => x,
     }
+}
+
+/// A range's ends as decimals that lie within it. The decimal of an exact bound of the user's, which the range
+/// holds by a unit in the last place, comes out as it was written.
+pub fn inward(from: f64, to: f64, digits: usize) -> [f64; 2] {
+    let rounded = |digits| {
+        let [from, to] = [(from, Round::Up), (to, Round::Down)]
+            .map(|(end, side)| bound(end, side, digits).parse::<f64>().ok());
+        from.zip(to).filter(|(from, to)| from <= to).map(<[f64; 2]>::from)
+    };
+    let is_point = to <= from.next_up();
+    (digits..=15).filter(|_| !is_point).find_map(rounded).unwrap_or([from, to])
+}
+
+/// A range as multiples of `base`, rounded inward but for the rounding of `base` itself.
+pub fn multiples(from: f64, to: f64, base: f64) -> [String; 2] {
+    inward(from / base * (1.0 - 1e-15), to / base * (1.0 + 1e-15), 4).map(|factor| short(factor, 15))
 }
 
 /// `x` rounded to the nearest decimal of at most `digits` significant digits. Not for bounds.
@@ -79,6 +101,16 @@ mod tests {
         assert_eq!(bound(0.1, Round::Down, 17), "0.1");
         assert_eq!(bound(0.1, Round::Up, 17), "0.10000000000000001");
         assert_eq!(bound(-399.999_999_9, Round::Up, 6), "-399.999");
+    }
+
+    #[test]
+    fn a_tie_between_shortest_decimals_still_gives_a_bound() {
+        for x in (0..64).flat_map(|k| [1.0, -1.0].map(|sign| sign * (1.0 + f64::from(k) / 131_072.0))) {
+            for spell in [|x: f64| serde_json::json!(x).to_string(), |x: f64| format!("{x:?}")] {
+                let read = |side| Real::decimal(&spell(printable_bound(x, side))).unwrap().range();
+                assert!(read(Round::Down).hi <= x && x <= read(Round::Up).lo, "{x:e}");
+            }
+        }
     }
 
     #[test]

@@ -43,7 +43,9 @@ impl Analysis {
     fn new(problem: &Arc<Problem>, region: Vec<Interval>) -> Self {
         let model = &problem.model;
         let form = Formulation::new(model, &Options { bounding: Bounding::Natural, ..Options::default() });
-        let test = form.stated.rows.iter().any(|row| row.is_equality).then(|| {
+        // The test knows nothing of constraints over a parameter, or of a follower.
+        let applies = problem.nesting.is_empty() && form.stated.rows.iter().any(|row| row.is_equality);
+        let test = applies.then(|| {
             let miranda::Test { stage, region, faces, outcome, .. } = miranda::test(&form, &region);
             let verdict = match &outcome {
                 Ok(_) if model.objective.is_none() => "✓ It proves a solution".into(),
@@ -141,6 +143,16 @@ mod tests {
             |form: &str| page.lines().find(|line| line.contains(form)).unwrap_or_else(|| panic!("{page}"));
         assert!(row("natural").contains("[-49.7214, 55]") && row("taylor2").contains("no bound"), "{page}");
         assert!(row("bundle").contains("best") && !page.contains("Miranda"), "{page}");
+    }
+
+    #[test]
+    fn mirandas_test_claims_nothing_under_a_semi_infinite_constraint() {
+        let mut bench = Bench::live(
+            "var x in [0, 4]; var y in [0, 4]; minimize f: x + y; e: x = y^2; wall{t in [0, 1]}: x * t >= 100;",
+        );
+        let root = bench.app.session.problem.as_ref().unwrap().model.declared_box();
+        bench.receive(vec![crate::event::Event::Started { root: root.clone() }]);
+        assert!(super::Analysis::new(bench.app.session.problem.as_ref().unwrap(), root).test.is_none());
     }
 
     #[test]

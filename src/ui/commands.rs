@@ -117,6 +117,9 @@ pub fn run(app: &mut App, line: &str) -> Outcome {
             Err(unknown("command", word, COMMANDS.iter().map(Entry::name)))
         };
     };
+    if entry.usage == entry.name() && !argument.is_empty() {
+        return Err(format!("`{}` takes nothing after it", entry.name()));
+    }
     match entry.run {
         Run::App(run) => run(app, argument),
         Run::Tab(tab) if app.open_tab(tab) => {

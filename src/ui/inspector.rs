@@ -197,7 +197,7 @@ fn phases<'a>(cx: &Context, slot: Slot, record: &NodeRecord, done: Option<usize>
             Some(done) if done < number => (" ", Role::Faint),
             _ => (" ", Role::Text),
         };
-        let bound = words::node_bound(search, bound, 8);
+        let bound = words::node_bound(search, slot, bound, 8);
         lines.push(
             theme.span(role, format!("{sign}{number:>2} {name:<20} bound {bound:<15} {effect}")).into(),
         );
@@ -312,7 +312,7 @@ fn facts(search: &Search, slot: Slot) -> String {
     let below = tree
         .children(slot)
         .map(|_| format!(" · {}, {} open", words::count(totals.nodes, "node"), totals.open));
-    let bound = words::node_bound(search, tree.bound(slot), 10);
+    let bound = words::node_bound(search, slot, tree.bound(slot), 10);
     format!(
         "{}{parent} · depth {} · bound {bound}{}",
         words::origin(search, slot, 100),

@@ -10,7 +10,7 @@ use crate::search::Link;
 use crate::session::{Ending, Reader, Relay, Saving, Session, Writer};
 use crate::solver;
 use crossterm::event as input;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::mpsc::SyncSender;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
@@ -196,10 +196,7 @@ impl Runtime {
         self.advance_saving(Duration::MAX);
         let path =
             path.or(self.saved_as.clone()).unwrap_or_else(|| free_name(&self.app.session.main().title));
-        let same = |other: &Path| {
-            other.canonicalize().ok().zip(path.canonicalize().ok()).is_some_and(|(a, b)| a == b)
-        };
-        if self.record.as_deref().is_some_and(same) {
+        if self.record.as_deref().is_some_and(|record| crate::session::is_same_file(record, &path)) {
             return Err(format!("`{}` is being recorded to, and is up to date", path.display()));
         }
         self.saving = Some((path.clone(), Saving::start(&path, &self.app.session)?));
@@ -234,6 +231,11 @@ impl Runtime {
             Effect::Record(event) => self.solver.iter().for_each(|solver| solver.relay.record(event.clone())),
             Effect::Continue | Effect::Reopen(_) => {
                 self.end_solver();
+                if let Some(record) = self.record.as_mut().filter(|_| self.app.session.folded_away() > 0) {
+                    // The old recording has nodes that memory no longer has.
+                    *record = free_name(&self.app.session.main().title);
+                    self.app.say(format!("the recording goes on in `{}`", record.display()));
+                }
                 let first = if let Effect::Reopen(command) = effect { Some(command) } else { None };
                 let options = self.app.take_settings(self.app.session.options_to_resume());
                 self.solve(options, false, first)?;
@@ -261,6 +263,7 @@ impl Runtime {
                 self.screen.suspend().map_err(|why| format!("cannot use the terminal: {why}"))?
             }
             Message::Unrecorded(fault) => {
+                self.record = None;
                 self.app.warning = Some(format!("the recording has stopped: {fault}"))
             }
             Message::Loading(share) => {
@@ -395,8 +398,9 @@ pub fn run(screen: Screen, start: Start, settings: Settings) -> Result<Ended, St
         leaving: None,
     };
     solve.into_iter().try_for_each(|(options, first)| runtime.solve(options, paused, first))?;
-    let shown = runtime.show(paused);
-    let has_panicked = shown.is_ok() && !runtime.screen.is_open();
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| runtime.show(paused)));
+    let has_panicked = outcome.as_ref().map_or(true, |shown| shown.is_ok() && !runtime.screen.is_open());
+    let shown = outcome.unwrap_or(Ok(()));
     runtime.screen.close();
     runtime.advance_saving(Duration::MAX);
     if has_panicked {

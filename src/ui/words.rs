@@ -49,8 +49,11 @@ pub fn dual(row: &RowRecord, digits: usize) -> Option<String> {
     (!row.dual.is_nan()).then(|| text::short(row.dual.into(), digits))
 }
 
-/// A node's bound, in the user's sense.
-pub fn node_bound(search: &Search, bound: f64, digits: usize) -> String {
+/// A node's bound, in the user's sense. It was found among the points that beat the cutoff, so of the whole box
+/// it proves no more than the cutoff.
+pub fn node_bound(search: &Search, slot: Slot, bound: f64, digits: usize) -> String {
+    let decided = if search.tree.decided_at(slot).is_some() { Some(slot) } else { search.tree.parent(slot) };
+    let bound = decided.and_then(|slot| search.cutoff_at(slot)).map_or(bound, |cutoff| bound.min(cutoff));
     if search.is_maximizing() {
         text::bound(-bound, Round::Up, digits)
     } else {
@@ -174,14 +177,11 @@ fn split(search: &Search, branch: Branch) -> String {
 /// Why a node was pruned or split, in a sentence.
 pub fn verdict(search: &Search, slot: Slot) -> String {
     let tree = &search.tree;
-    let bound = node_bound(search, tree.bound(slot), 8);
-    let cutoff = search
-        .cutoff_at(slot)
-        .map(|cutoff| text::short(if search.is_maximizing() { -cutoff } else { cutoff }, 8));
+    let bound = node_bound(search, slot, tree.bound(slot), 8);
+    let cutoff = search.cutoff_at(slot).map(|cutoff| node_bound(search, slot, cutoff, 8));
     let claim = cutoff
         .as_ref()
         .map_or("no feasible point".into(), |cutoff| format!("no feasible point better than {cutoff}"));
-    let worse = if search.is_maximizing() { "above" } else { "below" };
     if let Some(folded) = tree.folded(slot) {
         let (nodes, bounded, infeasible) = (count(folded.nodes, "node"), folded.bounded, folded.infeasible);
         return format!(
@@ -197,6 +197,11 @@ pub fn verdict(search: &Search, slot: Slot) -> String {
         None if tree.parent(slot).is_none() => "Open: the search has not begun on it.".into(),
         None => format!("Open, with its parent's bound of {bound}."),
         Some(Fate::Split { branch, .. }) => split(search, branch),
+        Some(Fate::Bounded { by } | Fate::Infeasible { by, .. })
+            if matches!(by, Technique::Monotonicity | Technique::Newton) =>
+        {
+            format!("Pruned by {}: it holds {claim}, but for those that a neighbour beats.", by.name())
+        }
         Some(Fate::Infeasible { by, constraint: at }) => {
             let place = at.map(|index| format!(" at {}", constraint(search, index))).unwrap_or_default();
             format!("Pruned by {}{place}: it holds {claim}.", by.name())
@@ -205,9 +210,7 @@ pub fn verdict(search: &Search, slot: Slot) -> String {
             format!("Pruned by {}: it holds {claim}.", by.name())
         }
         Some(Fate::Bounded { by }) => {
-            let cutoff =
-                cutoff.map(|cutoff| format!(", and only points {worse} {cutoff} matter")).unwrap_or_default();
-            format!("Pruned by bound: by {}, no point here is {worse} {bound}{cutoff}.", by.name())
+            format!("Pruned by bound: by {}, no feasible point here is better than {bound}.", by.name())
         }
         Some(Fate::SetAside) => {
             format!("Set aside: too small or too far out to split. Its bound, {bound}, still counts.")

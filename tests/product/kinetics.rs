@@ -192,3 +192,31 @@ fn a_mechanism_saved_on_windows_gives_the_same_box() {
         assert_eq!(solve(&folder, &["--json"]).json()["box"], expected["box"]);
     }
 }
+
+#[test]
+fn an_export_replaces_only_an_earlier_export() {
+    let folder = hydrogen(&[]);
+    for _ in 0..2 {
+        assert!(solve(&folder, &["--record", "h2.ron", "--export", "out.inp"]).err.contains("to out.inp"));
+    }
+    let full = || fs::read(folder.path().join("h2-lemonidis.inp")).unwrap();
+    let before = full();
+    for command in ["replay", "resume"] {
+        let run = boxwood_in(folder.path(), &[command, "h2.ron", "--export", "h2-lemonidis.inp"]);
+        assert!(run.err.contains("not an export") && full() == before, "{run:?}");
+    }
+}
+
+#[test]
+fn printed_multiples_lie_within_the_box() {
+    // The proved end is 4.9316 times the nominal one.
+    assert!(solve(&hydrogen(&[]), &[]).out.contains("0.1 to 4.931 "));
+}
+
+#[test]
+fn resuming_a_finished_box_proves_it_again() {
+    let folder = hydrogen(&[]);
+    let first = solve(&folder, &["--record", "h2.ron", "--json"]).json();
+    let run = boxwood_in(folder.path(), &["resume", "h2.ron", "--json"]);
+    assert!(!run.err.contains("already complete") && share(&run.json()) >= share(&first) - 1e-9, "{run:?}");
+}

@@ -255,3 +255,59 @@ fn an_accent_is_the_same_composed_or_apart() {
     let run = crate::support::boxwood_fed(model, &["solve", "-", "--json", "--set", "e\u{301}=3"]);
     crate::support::assert_optimum(&run.json(), 3.0);
 }
+
+#[test]
+fn a_test_against_infinity_keeps_its_domain() {
+    let start = "param cap := Infinity; var x in [-1, 1]; minimize f: x +";
+    for test in ["sqrt(x) <= cap", "not (sqrt(x) > cap)", "sqrt(x) in [-cap, cap]"] {
+        optimum(&format!("{start} (if {test} then 0 else 1);"), 0.0);
+    }
+    optimum(&format!("{start} min(cap, sqrt(x));"), 0.0);
+    boxwood_fed(format!("{start} min(0, max(cap, sqrt(x)));"), &["solve", "-"]).assert_refused(&["infinite"]);
+}
+
+#[test]
+fn only_data_count_after_solve_and_nothing_after_end() {
+    let start = "param p default 1; var x in [p, 9]; minimize f: x; solve;";
+    optimum(&format!("{start} data; let p := 5;"), 1.0);
+    optimum(&format!("{start} end; data; param p := 5;"), 1.0);
+    optimum(&format!("{start} display x; data; display p; param p := 5; end;"), 5.0);
+}
+
+#[test]
+fn an_index_named_twice_is_refused() {
+    let model = "set S := {(1, 1), (1, 2)}; var x in [0, 1]; minimize f: x + sum{(i, i) in S} 1;";
+    boxwood_fed(model, &["solve", "-"]).assert_refused(&["named twice"]);
+}
+
+#[test]
+fn asinh_is_as_sharp_far_below_zero_as_above() {
+    optimum("var x in [-2e8, -1e8]; minimize f: asinh(x);", -(2e8f64.asinh()));
+}
+
+#[test]
+fn a_long_recurrence_that_must_vanish_is_solved() {
+    let chain = "var x in [-1, 1]; var a{i in 0..40000} = if i = 0 then x else abs(a[i - 1]);";
+    optimum(&format!("{chain} minimize f: x; c: a[40000] <= 0;"), 0.0);
+}
+
+#[test]
+fn jumps_on_one_quotient_are_tied() {
+    let model = "var x in [0, 1]; var y in [1, 2];
+        minimize f: -(if x / y > 0.1 then 1 else 0) - (if x / y < 0.1 then 1 else 0);";
+    assert_optimum(&boxwood_fed(model, &["solve", "-", "--json", "--node-limit", "500"]).json(), -1.0);
+}
+
+#[test]
+fn variables_at_their_bounds_do_not_count_against_a_proof() {
+    let model =
+        "var x{1..600} in [0, 1]; var y in [1, 2]; minimize f: y + sum{i in 1..600} x[i]; c: y^3 + y = 3;";
+    let result = boxwood_fed(model, &["solve", "-", "--json", "--node-limit", "500"]).json();
+    assert_optimum(&result, 1.213_411_662_762_229_6);
+}
+
+#[test]
+fn a_bound_beyond_the_assumed_range_is_named() {
+    let run = boxwood_fed("var x >= 100; minimize f: x;", &["solve", "-", "--json", "--assume-bounds", "10"]);
+    assert!(run.json()["reason"].as_str().unwrap().contains("--assume-bounds"), "{run:?}");
+}

@@ -97,3 +97,12 @@ fn a_resumed_search_completes_the_list() {
     assert!((1..32).contains(&counts(&first)[0]), "{first}");
     assert_eq!(counts(&boxwood(&["resume", &session, "--json", "--node-limit", "10000"]).json()), [32; 3]);
 }
+
+#[test]
+fn a_list_that_an_unproved_point_has_cut_is_not_called_an_answer() {
+    let result = list(
+        "var a integer in [2, 3] := 3; var b integer in [2, 3] := 3; var z{1..12} binary := 1; maximize f: a + b;
+        c: a * b <= 8 + step(1000.1 * a * b - 9000.9); d: sum{i in 1..12} i * z[i] >= 1;",
+    );
+    assert!(result["status"] != "optimal" || counts(&result)[0] == 8190, "{}", result["status"]);
+}

@@ -49,11 +49,10 @@ fn without_an_objective_a_design_is_found() {
 #[test]
 fn a_problem_with_no_lower_bound_stalls_and_names_the_variable() {
     let text = "var x; maximize f: x; subject to top{p in [0, 3]}: sin(p) <= x;";
-    for method in ["auto", "branch"] {
-        let result = solve(text, &["--method", method]);
-        assert!(result["status"] == "stalled" && result["upper"].is_null(), "{result}");
-        assert!(result["reason"].as_str().unwrap().contains("`x`"), "{result}");
-    }
+    let result = solve(text, &[]);
+    assert!(result["status"] == "stalled" && result["upper"].is_null(), "{result}");
+    assert!(result["reason"].as_str().unwrap().contains("`x`"), "{result}");
+    boxwood_fed(text, &["solve", "-", "--method", "branch"]).assert_refused(&["bounds on `x`"]);
     let narrowed = solve(text, &["--assume-bounds", "50"]);
     assert_optimum(&narrowed, 50.0);
     assert_eq!(narrowed["assumed"][0], "x");
@@ -123,4 +122,21 @@ fn what_cannot_be_settled_is_refused() {
     boxwood_fed(SINE.replace("[0, 3]", "[pi, 3.141592653589793]"), &["solve", "-"])
         .assert_refused(&["too close"]);
     boxwood_fed(SINE, &["solve", "-", "--all"]).assert_refused(&["--all"]);
+}
+
+#[test]
+fn a_solve_cut_in_its_first_round_goes_on_from_there() {
+    let folder = tempfile::TempDir::new().unwrap();
+    let run = |arguments: &[&str]| crate::support::boxwood_in(folder.path(), arguments).json();
+    let model = "var x in [0, 4]; var y in [0, 4]; minimize f: x + y; e: x^3 + x - y = 0.5;
+        wall{t in [0, 1]}: sin(3 * t) * x + y >= 3.6 + x * t * (1 - t);";
+    std::fs::write(folder.path().join("a.mod"), model).unwrap();
+    let whole = run(&["solve", "a.mod", "--json", "--threads", "1", "--record", "a.ron"]);
+    let text = std::fs::read_to_string(folder.path().join("a.ron")).unwrap();
+    std::fs::write(folder.path().join("a.ron"), &text[..text.find("\nNested").unwrap() + 1]).unwrap();
+    let (cut, step) =
+        (run(&["replay", "a.ron", "--json"]), run(&["resume", "a.ron", "--json", "--node-limit", "1"]));
+    assert!(cut["upper"].is_number() && step["nodes"].as_u64() > cut["nodes"].as_u64(), "{cut} {step}");
+    let again = run(&["resume", "a.ron", "--json"]);
+    assert!(again["status"] == "optimal" && again["lower"].as_f64() <= whole["upper"].as_f64(), "{again}");
 }

@@ -57,7 +57,8 @@ fn coefficient(x: f64) -> Option<String> {
 fn thermo(species: &Species, thermo: &Thermo) -> Result<Vec<String>, String> {
     let Species { name, composition, .. } = species;
     let unfit = |why: &str| format!("CHEMKIN's thermo format cannot hold `{name}`, {why}; export to .yaml");
-    let (low, high, [from, middle, to]) = match (&thermo.pieces[..], &thermo.limits[..]) {
+    let pieces = thermo.standard_pieces();
+    let (low, high, [from, middle, to]) = match (&pieces[..], &thermo.limits[..]) {
         _ if thermo.pieces.iter().any(|piece| piece[..2] != [0.0; 2]) => {
             return Err(unfit("which has nine coefficients"));
         }

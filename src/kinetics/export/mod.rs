@@ -63,7 +63,7 @@ fn number(x: f64) -> String {
     format!("{digits}{point}e{:+03}", exponent.parse::<i32>().unwrap_or(0))
 }
 
-/// The shortest decimal in the enclosure that the proof used: the number as it was written, if the units
+/// The shortest decimal in the enclosure: the number as it was written, if the units
 /// are the same.
 fn member(range: Interval) -> String {
     let rounded = |decimals| format!("{:.decimals$e}", range.mid()).parse().ok();

@@ -95,7 +95,7 @@ fn species(mechanism: &Mechanism, species: &Species) -> Vec<String> {
         lines.extend([format!("    temperature-ranges: {}", numbers(&thermo.limits)), "    data:".into()]);
         lines.extend(
             thermo
-                .pieces
+                .standard_pieces()
                 .iter()
                 .map(|piece| format!("    - {}", numbers(&piece[2 * usize::from(has_seven)..]))),
         );

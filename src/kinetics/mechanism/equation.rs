@@ -98,7 +98,7 @@ fn side<'t>(text: &'t str, species: &SpeciesIndex) -> std::result::Result<(Amoun
             None if third_body == ThirdBody::None && amount == 1.0 => third_body = ThirdBody::Mixture,
             None => return Err(rest),
             Some(found) => match amounts.iter_mut().find(|term| term.0 == found) {
-                Some(term) => term.1 += amount,
+                Some(term) => term.1 = decimal_sum(term.1, amount),
                 None => amounts.push((found, amount)),
             },
         }
@@ -107,6 +107,12 @@ fn side<'t>(text: &'t str, species: &SpeciesIndex) -> std::result::Result<(Amoun
             None => return Ok((amounts, third_body)),
         }
     }
+}
+
+/// The double nearest to the sum of the decimals, so that it can be enclosed as if it had been written.
+fn decimal_sum(a: f64, b: f64) -> f64 {
+    let [exact_a, exact_b] = [a, b].map(|x| crate::arith::Real::decimal(&format!("{x:e}")));
+    exact_a.zip(exact_b).map_or(a + b, |(a, b)| (&a + &b).approx())
 }
 
 /// What stands before a closing `(+NAME)`, and the name.

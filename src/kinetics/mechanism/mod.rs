@@ -45,6 +45,19 @@ pub struct Thermo {
     pub limits: Vec<f64>,
     /// In the form with nine coefficients, whose first two are zero for the form with seven.
     pub pieces: Vec<[f64; 9]>,
+    /// What takes `s / R` from the pressure at which it is given to 1 atm.
+    pub entropy_shift: Interval,
+}
+
+impl Thermo {
+    /// The pieces at 1 atm, to the nearest double: for exports, not for bounds.
+    pub fn standard_pieces(&self) -> Vec<[f64; 9]> {
+        let mut pieces = self.pieces.clone();
+        if !self.entropy_shift.contains(0.0) {
+            pieces.iter_mut().for_each(|piece| piece[8] += self.entropy_shift.mid());
+        }
+        pieces
+    }
 }
 
 /// Only carried over to exports.

@@ -115,7 +115,14 @@ fn entry<'a>(lines: &[&'a str], middle: f64) -> Result<'a, (Composition, Thermo)
         values.extend(&found[..needed]);
     }
     let piece = |start: usize| std::array::from_fn(|at| if at < 2 { 0.0 } else { values[start + at - 2] });
-    Ok((composition, Thermo { limits: limits.into(), pieces: vec![piece(7), piece(0)] }))
+    Ok((
+        composition,
+        Thermo {
+            limits: limits.into(),
+            pieces: vec![piece(7), piece(0)],
+            entropy_shift: crate::arith::Interval::ZERO,
+        },
+    ))
 }
 
 fn expand_tabs(line: &str, width: usize) -> Vec<char> {

@@ -256,6 +256,30 @@ fn temperatures_that_chemkin_would_misread_are_not_exported() {
     }
 }
 
+#[test]
+fn a_bare_reference_pressure_is_in_the_files_unit() {
+    let file = |pressure: &str, rate: &str| {
+        format!(
+            "units: {{pressure: bar}}
+phases: [{{name: gas, thermo: ideal-gas, species: all}}]
+species:
+- name: H
+  composition: {{H: 1}}
+  thermo: {{model: NASA7, temperature-ranges: [200, 3000], data: [[2.5, 0, 0, 0, 0, 0, 0]], reference-pressure: {pressure}}}
+- {{name: G, composition: {{H: 1}}}}
+reactions: [{{equation: 0.1 H + 0.2 H => 0.3 G, rate-constant: {{A: 1, b: 0, Ea: 0{rate}}}}}]
+"
+        )
+    };
+    for pressure in ["1", "1 bar", "1e5 Pa"] {
+        let mechanism = clean("a.yaml", &file(pressure, ""));
+        let shift = mechanism.species[0].thermo.as_ref().unwrap().entropy_shift;
+        assert!(shift.contains(-0.013_162_986_526_280_875) && shift.width() < 1e-14, "{shift:?}");
+        assert_eq!(mechanism.reactions[0].reactants, [(0, 0.3)]);
+    }
+    assert!(read(("a.yaml", &file("1", ", units: {length: cm}")), None).is_err());
+}
+
 fn mutated(text: &str, random: &mut fastrand::Rng) -> String {
     const PIECES: [&str; 36] = [
         "/",

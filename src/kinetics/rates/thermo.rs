@@ -17,7 +17,7 @@ pub enum Property {
 
 impl Rates<'_> {
     /// By McBride, Zehe and Gordon, "NASA Glenn Coefficients for Calculating Thermodynamic Properties".
-    fn polynomial(&mut self, piece: &[f64; 9], property: Property) -> ExprId {
+    fn polynomial(&mut self, piece: &[f64; 9], entropy_shift: Interval, property: Property) -> ExprId {
         let (a, zero) = (piece.map(written), Interval::ZERO);
         let over = |position: usize, divisor: f64| a[position] / Interval::point(divisor);
         match property {
@@ -35,8 +35,17 @@ impl Rates<'_> {
             ]),
             Property::Gibbs => {
                 let [t1, t2, t3, t4] = [over(3, -2.0), over(4, -6.0), over(5, -12.0), over(6, -20.0)];
-                let common =
-                    self.basis([over(0, -2.0), a[7] + a[1], a[2] - a[8], t1, t2, t3, t4, zero, -a[2]]);
+                let common = self.basis([
+                    over(0, -2.0),
+                    a[7] + a[1],
+                    a[2] - a[8] - entropy_shift,
+                    t1,
+                    t2,
+                    t3,
+                    t4,
+                    zero,
+                    -a[2],
+                ]);
                 let temperature = self.temperature();
                 let log = self.graph.unary(Unary::Log, temperature);
                 let log_over_t = self.graph.binary(Binary::Div, log, temperature);
@@ -57,9 +66,9 @@ impl Rates<'_> {
         let range = self.range(temperature);
         let last = meetings.partition_point(|&meeting| meeting < range.hi);
         let first = meetings.partition_point(|&meeting| meeting <= range.lo).min(last);
-        let mut value = self.polynomial(&thermo.pieces[first], property);
+        let mut value = self.polynomial(&thermo.pieces[first], thermo.entropy_shift, property);
         for (piece, &meeting) in thermo.pieces[first + 1..=last].iter().zip(&meetings[first..]) {
-            let above = self.polynomial(piece, property);
+            let above = self.polynomial(piece, thermo.entropy_shift, property);
             let test = self.linear(Interval::point(-meeting), [(Interval::ONE, temperature)]);
             value = self.graph.if_positive(test, above, value);
         }

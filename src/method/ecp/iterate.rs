@@ -357,7 +357,7 @@ impl<'a, 'r> Method<'a, 'r> {
         heard.map_err(Ending::Refuted).and(outcome)?;
 
         let (bound, level) = (self.bound(), self.level());
-        let is_within = |gap: f64| level.is_finite() && level - bound <= gap * level.abs().max(1e-9);
+        let is_within = |gap: f64| crate::search::relative_gap(bound, level) <= gap;
         self.run
             .steering
             .check(self.run.nodes(), |set| matches!(set, Breakpoint::Gap(gap) if is_within(gap)));

@@ -182,7 +182,8 @@ impl<'a> Parts<'a> {
 
     /// A constraint or the objective, for a message.
     pub fn name(&self, constraint: Option<u32>) -> String {
-        match (constraint.map(|index| &self.model.constraints[index as usize]), &self.model.objective) {
+        match (constraint.and_then(|index| self.model.constraints.get(index as usize)), &self.model.objective)
+        {
             (Some(row), _) => format!("constraint {}", cite(&row.name, row.span)),
             (None, Some(objective)) => format!("objective {}", cite(&objective.name, objective.span)),
             (None, None) => "the objective".into(),

@@ -140,9 +140,9 @@ impl<'a, 'b> Adaptive<'a, 'b> {
     }
 
     pub fn solve(mut self, checkpoint: Option<Checkpoint>) -> Ending {
-        match checkpoint {
-            Some(checkpoint) => self.resume(checkpoint),
-            None => self.seed(),
+        checkpoint.into_iter().for_each(|checkpoint| self.resume(checkpoint));
+        if self.rounds == 0 {
+            self.seed();
         }
         let mut is_after_round = false;
         loop {

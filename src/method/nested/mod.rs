@@ -30,7 +30,6 @@ pub use partition::{Cell, MAX_CELLS, partition};
 pub use peaks::{Landscape, Peak};
 
 use super::{run, standing};
-use crate::arith::Real;
 use crate::event::{Cut, Drift, Event, Method, Observer, Options, Report};
 use crate::model::Model;
 use crate::parse::Nesting;
@@ -39,8 +38,6 @@ use adaptive::Adaptive;
 use follower::Follower;
 use report::Ending;
 use run::Run;
-
-const DEFAULT_GAP: f64 = 1e-4;
 
 /// A nested problem, taken apart.
 struct Parts<'a> {
@@ -86,12 +83,7 @@ impl<'a> Parts<'a> {
 fn assuming_bounds(model: &Model, reach: Option<f64>) -> (Model, Vec<String>) {
     let (mut model, mut assumed) = (model.clone(), Vec::new());
     for variable in &mut model.variables {
-        let limits = &mut variable.limits;
-        if let Some(reach) =
-            reach.filter(|reach| reach.is_finite() && (limits.lower.is_none() || limits.upper.is_none()))
-        {
-            limits.lower.get_or_insert(Real::double(-reach));
-            limits.upper.get_or_insert(Real::double(reach));
+        if variable.limits.assume(reach) {
             assumed.push(variable.name.clone());
         }
     }
@@ -101,8 +93,8 @@ fn assuming_bounds(model: &Model, reach: Option<f64>) -> (Model, Vec<String>) {
 pub fn solve(model: &Model, nesting: &Nesting, options: &Options, link: Link<'_>) -> Report {
     let (model, assumed) = assuming_bounds(model, options.assume_bounds);
     let options = Options {
-        gap: options.gap.or(Some(DEFAULT_GAP)),
-        abs_gap: options.abs_gap.or(Some(DEFAULT_GAP)),
+        gap: options.gap.or(Some(crate::search::NESTED_GAP)),
+        abs_gap: options.abs_gap.or(Some(crate::search::NESTED_GAP)),
         assume_bounds: None,
         all: false,
         ..options.clone()
@@ -115,8 +107,11 @@ pub fn solve(model: &Model, nesting: &Nesting, options: &Options, link: Link<'_>
     // A resumed solve keeps its method: one method's checkpoint says nothing of what the other has left to do.
     let is_partitioned = parts.follower.is_none()
         && match &link.checkpoint {
-            Some(checkpoint) => !checkpoint.history.iter().any(|event| matches!(event, Event::Nested(_))),
-            None => options.method == Method::Branch || options.restriction.is_some(),
+            Some(checkpoint) if checkpoint.history.iter().any(|event| matches!(event, Event::Nested(_))) => {
+                false
+            }
+            Some(checkpoint) if !checkpoint.lacks_tree => true,
+            _ => options.method == Method::Branch || options.restriction.is_some(),
         };
     let refusal = is_partitioned.then(|| partition::refusal(&model)).flatten();
     if is_partitioned && refusal.is_none() {
@@ -125,7 +120,7 @@ pub fn solve(model: &Model, nesting: &Nesting, options: &Options, link: Link<'_>
     let observer = link.observer.map(|observer| observer as Observer<'_>);
     let mut run = Run::new(&model, &options, link.control, observer);
     let ending =
-        refusal.map_or_else(|| Adaptive::new(&mut run, &parts).solve(link.checkpoint), Ending::Stalled);
+        refusal.map_or_else(|| Adaptive::new(&mut run, &parts).solve(link.checkpoint), Ending::Refused);
     let mut report = report::report(&run, &parts, ending);
     complete(&mut report);
     run.emit(|| Event::Finished(Box::new(report.clone())));

@@ -16,6 +16,7 @@ pub enum Ending {
     Infeasible(Vec<String>),
     Unproved,
     Stalled(String),
+    Refused(String),
     Limit(&'static str),
 }
 
@@ -127,6 +128,7 @@ pub fn report(run: &Run, parts: &Parts, ending: Ending) -> Report {
             )
         }
         Ending::Stalled(reason) => (Status::Stalled, Some(reason)),
+        Ending::Refused(reason) => (Status::Refused, Some(reason)),
         Ending::Limit(reason) => (Status::Limit, Some(reason.into())),
     };
     let finite = |value: f64| (value.is_finite() && model.objective.is_some()).then_some(value);

@@ -284,8 +284,7 @@ fn enclose(
     if !meets(&run.model.graph, &follower.split_constraints(run.model).0, whole) {
         return Err("a constraint of the leader's is not proved at the follower's reply".into());
     }
-    let exact =
-        meets(&game.model.graph, &game.model.constraints, choice).then(|| game.costs(choice)).flatten();
+    let exact = game.allows(choice).then(|| game.costs(choice)).flatten();
     let costs = exact
         .map(|costs| costs.0.range().hi)
         .into_iter()

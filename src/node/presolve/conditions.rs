@@ -27,10 +27,12 @@ pub fn jump_facts(
     rows: &[Statement],
     objective: ExprId,
 ) -> Vec<Statement> {
-    let used = graph.reachable(rows.iter().map(|row| row.body).chain([objective]));
+    let roots = || rows.iter().map(|row| row.body).chain([objective]);
+    let (used, sure) = (graph.reachable(roots()), super::ranges::surely_defined(graph, roots()));
+    let is_defined = |id: ExprId| graph.is_total(id) || sure.binary_search(&id).is_ok();
     let is_jump = |id: ExprId| matches!(graph[id], Expr::Unary(op, _) if op.jumps());
     let jumps: Vec<ExprId> =
-        graph.ids().filter(|&id| used[id.index()] && is_jump(id) && graph.is_total(id)).collect();
+        graph.ids().filter(|&id| used[id.index()] && is_jump(id) && is_defined(id)).collect();
     if jumps.is_empty() {
         return Vec::new();
     }

@@ -31,12 +31,15 @@ pub fn strengthen(
     switches: Switches,
 ) {
     if switches.squares {
-        *objective = quadratic::with_squares(graph, *objective, 1.0).unwrap_or(*objective);
+        let mut budget = quadratic::BUDGET;
+        *objective = quadratic::with_squares(graph, *objective, 1.0, &mut budget).unwrap_or(*objective);
         for index in 0..rows.len() {
             let Statement { body, limits: Limits { lower, upper }, constraint, .. } = rows[index].clone();
             let is_one_sided = lower.is_none() || upper.is_none();
             for (limits, sign) in [(upper.map(Limits::at_most), 1.0), (lower.map(Limits::at_least), -1.0)] {
-                match limits.and_then(|limits| Some((quadratic::with_squares(graph, body, sign)?, limits))) {
+                match limits.and_then(|limits| {
+                    Some((quadratic::with_squares(graph, body, sign, &mut budget)?, limits))
+                }) {
                     Some((body, _)) if is_one_sided => rows[index].body = body,
                     Some((body, limits)) => rows.push(Statement::implied(body, limits, constraint)),
                     None => {}

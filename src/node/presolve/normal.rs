@@ -1,7 +1,7 @@
 //! Constraints in a normal form, in which bounds and repeats show as such.
 
 use crate::arith::{Binary, Real, Unary};
-use crate::model::{Expr, Graph, Limits};
+use crate::model::{Expr, ExprId, Graph, Limits};
 use crate::node::system::Statement;
 use rustc_hash::FxHashMap;
 
@@ -18,6 +18,14 @@ fn transformed(limits: &Limits, constant: &Real, factor: &Real) -> Limits {
 /// Takes the constant and any common weight out of the body, and makes `g^2 = 0` into `g = 0`, whose
 /// gradient does not vanish.
 pub fn normalize(graph: &mut Graph, mut row: Statement) -> Statement {
+    loop {
+        take_out_constants(graph, &mut row);
+        let Some(inner) = vanishing_part(graph, &row) else { return row };
+        row = Statement { body: inner, limits: Limits::equal_to(Real::ZERO), scale: 0.0, ..row };
+    }
+}
+
+fn take_out_constants(graph: &mut Graph, row: &mut Statement) {
     let sum = graph.as_sum(row.body);
     let factor = match sum.terms.as_slice() {
         [] => None,
@@ -32,17 +40,20 @@ pub fn normalize(graph: &mut Graph, mut row: Statement) -> Statement {
         row.limits = transformed(&row.limits, &sum.constant, &factor);
         row.scale *= factor.approx();
     }
+}
+
+/// The operand that is zero just where the row holds.
+fn vanishing_part(graph: &Graph, row: &Statement) -> Option<ExprId> {
     let only_zero = |never_negative: bool| {
         row.limits.upper.as_ref().is_some_and(|upper| upper.is(0.0))
             && row.limits.admit(&Real::ZERO)
             && (never_negative || row.limits.fixed().is_some())
     };
-    let inner = match graph[row.body] {
-        Expr::Unary(Unary::PowInt(n @ 2..), inner) if only_zero(n % 2 == 0) => inner,
-        Expr::Unary(Unary::Abs | Unary::Sqrt, inner) if only_zero(true) => inner,
-        _ => return row,
-    };
-    normalize(graph, Statement { body: inner, limits: Limits::equal_to(Real::ZERO), scale: 0.0, ..row })
+    match graph[row.body] {
+        Expr::Unary(Unary::PowInt(n @ 2..), inner) if only_zero(n % 2 == 0) => Some(inner),
+        Expr::Unary(Unary::Abs | Unary::Sqrt, inner) if only_zero(true) => Some(inner),
+        _ => None,
+    }
 }
 
 /// The limits that both allow, if they can be compared.

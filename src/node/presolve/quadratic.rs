@@ -7,6 +7,8 @@ use nalgebra::DMatrix;
 use std::collections::BTreeMap;
 
 const MAX_ORDER: usize = 150;
+/// The most that the cubes of the orders of all factorized blocks may add up to.
+pub const BUDGET: usize = 30_000_000;
 /// The most products to multiply out, in exact arithmetic.
 const MAX_EXPANDED: usize = 400;
 
@@ -43,9 +45,12 @@ fn factorize(mut matrix: DMatrix<f64>, shift: f64) -> Vec<(f64, Vec<f64>)> {
 fn shortfalls(form: &[Interval], squares: &[(f64, Vec<f64>)], scales: &[f64]) -> Vec<f64> {
     let n = scales.len();
     let rest = |i: usize, j: usize| {
-        squares.iter().fold(form[i * n + j], |rest, (weight, vector)| {
-            rest - Interval::point(*weight) * vector[i] * vector[j]
-        })
+        squares
+            .iter()
+            .filter(|square| square.1[i] != 0.0 && square.1[j] != 0.0)
+            .fold(form[i * n + j], |rest, (weight, vector)| {
+                rest - Interval::point(*weight) * vector[i] * vector[j]
+            })
     };
     let shortfall = |i: usize| {
         let crossed = |j: usize| {
@@ -57,7 +62,7 @@ fn shortfalls(form: &[Interval], squares: &[(f64, Vec<f64>)], scales: &[f64]) ->
 }
 
 /// Weighted squares whose sum is at most that of `products`, and all but equal to it, if that is convex.
-fn squares_below(graph: &mut Graph, products: &[Product]) -> Option<Vec<(f64, ExprId)>> {
+fn squares_below(graph: &mut Graph, products: &[Product], budget: &mut usize) -> Option<Vec<(f64, ExprId)>> {
     let mut unknowns: Vec<ExprId> = products.iter().flat_map(|product| [product.a, product.b]).collect();
     unknowns.sort_unstable();
     unknowns.dedup();
@@ -75,6 +80,7 @@ fn squares_below(graph: &mut Graph, products: &[Product]) -> Option<Vec<(f64, Ex
     if !scales.iter().all(|scale| (1e-100..1e100).contains(scale)) {
         return None;
     }
+    *budget = budget.checked_sub(n.pow(3))?;
     let matrix = DMatrix::from_fn(n, n, |i, j| form[i * n + j].mid());
     let attempt = |shift: f64| {
         let squares = factorize(matrix.clone(), shift * n as f64 * f64::EPSILON);
@@ -131,7 +137,13 @@ fn factors(graph: &Graph, id: ExprId) -> Option<(ExprId, ExprId)> {
 }
 
 /// With `all_or_none`, every block must be convex.
-fn with_squares_as_written(graph: &mut Graph, body: ExprId, sign: f64, all_or_none: bool) -> Option<ExprId> {
+fn with_squares_as_written(
+    graph: &mut Graph,
+    body: ExprId,
+    sign: f64,
+    all_or_none: bool,
+    budget: &mut usize,
+) -> Option<ExprId> {
     let Expr::Sum(sum) = graph[body].clone() else { return None };
     let products = sum.terms.iter().enumerate().filter_map(|(term, (weight, id))| {
         let (a, b) = factors(graph, *id)?;
@@ -144,7 +156,7 @@ fn with_squares_as_written(graph: &mut Graph, body: ExprId, sign: f64, all_or_no
     let mut kept: Vec<_> = sum.terms.iter().cloned().map(Some).collect();
     graph.at(graph.span(body));
     for block in blocks(products) {
-        if let Some(squares) = squares_below(graph, &block) {
+        if let Some(squares) = squares_below(graph, &block, budget) {
             block.iter().for_each(|product| kept[product.term] = None);
             kept.extend(
                 squares.into_iter().map(|(weight, square)| Some((Real::double(sign * weight), square))),
@@ -190,9 +202,9 @@ fn multiplied_out(graph: &mut Graph, body: ExprId, sign: f64) -> Option<ExprId> 
 
 /// An expression that is never above `body`, or for a negative `sign` never below it, with squares for each
 /// block of products that is convex on that side. `None` if there is no such block.
-pub fn with_squares(graph: &mut Graph, body: ExprId, sign: f64) -> Option<ExprId> {
+pub fn with_squares(graph: &mut Graph, body: ExprId, sign: f64, budget: &mut usize) -> Option<ExprId> {
     graph.at(graph.span(body));
     let expanded = multiplied_out(graph, body, sign);
-    let convex = expanded.and_then(|expanded| with_squares_as_written(graph, expanded, sign, true));
-    convex.or_else(|| with_squares_as_written(graph, body, sign, false))
+    let convex = expanded.and_then(|expanded| with_squares_as_written(graph, expanded, sign, true, budget));
+    convex.or_else(|| with_squares_as_written(graph, body, sign, false, budget))
 }

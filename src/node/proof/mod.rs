@@ -208,6 +208,10 @@ impl Prover {
         Ok(Candidate { point, objective: objective.mid(), upper: objective.hi, region, proof })
     }
 
+    fn has_too_many_free(&self) -> bool {
+        self.patch.bounds.iter().filter(|bounds| !bounds.is_point()).count() > MAX_FREE
+    }
+
     /// The point itself, if it is feasible as it stands.
     pub fn check(&mut self, form: &Formulation, point: &[f64]) -> Option<Candidate> {
         self.start(form, point, None);
@@ -245,13 +249,16 @@ impl Prover {
             let tidy = (*x * 1024.0).round() / 1024.0;
             *x = if (tidy - *x).abs() <= 1e-9 * x.abs().max(1e-3) { tidy + 0.0 } else { *x };
         }
-        if is_enough(self.verify(form, false, false), &mut failure) || point.len() > MAX_FREE {
+        if is_enough(self.verify(form, false, false), &mut failure) || self.has_too_many_free() {
             return best;
         }
         let margin = if system.rows.iter().any(|row| row.is_equality) { 1e3 } else { 30.0 };
         let mut polished = None;
         for (snap, margin) in [(Some(1e-9), margin), (None, 1e3), (Some(1e-11), 1e6), (None, 1e6)] {
             self.start(form, point, snap);
+            if self.has_too_many_free() {
+                continue;
+            }
             self.polish(system, margin);
             if is_enough(self.verify(form, true, false), &mut failure) {
                 return best;

@@ -268,6 +268,13 @@ impl<'a> Builder<'a> {
         at: &'a str,
     ) -> Result<'a, Value<'a>> {
         use Value::{Infinity, Number, Term};
+        let absorbs = |value: &Value<'a>| match *value {
+            Infinity { negative } => op == if negative { Binary::Min } else { Binary::Max },
+            _ => false,
+        };
+        if (absorbs(&left) || absorbs(&right)) && self.partial(&left).or(self.partial(&right)).is_some() {
+            return Err(Fault::new(at, "this is infinite wherever it is defined"));
+        }
         let mut fold = |a: &Real, b: &Real| {
             let result = a.binary(op, b)?;
             [a, b, &result].into_iter().for_each(|number| self.budget.spend_on_number(number));
@@ -316,6 +323,23 @@ impl<'a> Builder<'a> {
         );
     }
 
+    /// The expression in a value that may be undefined somewhere.
+    fn partial(&self, value: &Value<'a>) -> Option<ExprId> {
+        match *value {
+            Value::Term(_, core) if !self.model.graph.is_total(core) => Some(core),
+            _ => None,
+        }
+    }
+
+    /// A test whose outcome is plain, as against `Infinity`, still needs its sides to be defined.
+    fn known_where_defined(&mut self, holds: bool, sides: &[&Value<'a>], at: &'a str) -> Condition {
+        let Some(core) = sides.iter().find_map(|side| self.partial(side)) else {
+            return Condition::Known(holds);
+        };
+        let never = Condition::Positive(self.graph_at(at).scale(Real::ZERO, core));
+        if holds { never.negated() } else { never }
+    }
+
     fn compare(
         &mut self,
         left: &Value<'a>,
@@ -330,7 +354,7 @@ impl<'a> Builder<'a> {
             }
         }
         match (order(left, right), left, right) {
-            (Some(order), ..) => Ok(Condition::Known(comparison.holds(order))),
+            (Some(order), ..) => Ok(self.known_where_defined(comparison.holds(order), &[left, right], at)),
             (_, Value::Text(_), Value::Number(_)) | (_, Value::Number(_), Value::Text(_)) if is_equality => {
                 Ok(Condition::Known(comparison == Comparison::Unequal))
             }
@@ -383,7 +407,11 @@ impl<'a> Builder<'a> {
                         test => open.push(test),
                     }
                 }
-                Ok(if open.is_empty() { Condition::Known(true) } else { Condition::All(open) })
+                Ok(if open.is_empty() {
+                    self.known_where_defined(true, &[&value], at)
+                } else {
+                    Condition::All(open)
+                })
             }
             other => Err(other.instead_of("a set", set.text)),
         }

@@ -158,6 +158,9 @@ impl<'a> Builder<'a> {
             if !part.as_name().is_some_and(is_new) {
                 fixed.0.push(position);
                 fixed.1.push(self.member(part)?);
+            } else if item.pattern[..position].iter().any(|earlier| earlier.as_name() == part.as_name()) {
+                let fault = Fault::new(part.text, "this index is named twice");
+                return Err(fault.help("give each part its own name, as in `{(i, j) in S: i = j}`"));
             }
         }
         Ok(fixed)

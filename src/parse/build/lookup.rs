@@ -56,7 +56,10 @@ impl<'a> Builder<'a> {
                 _ => Err(Fault::new(at, format!("`{}` is an index, and takes no subscript", excerpt(name)))),
             };
         }
-        if let Some(value) = self.built_part(at) {
+        // The text names the part only if no index could give it another meaning.
+        if self.scope.len() == self.frame
+            && let Some(value) = self.built_part(at)
+        {
             return Ok(value);
         }
         match name {

@@ -75,7 +75,7 @@ fn operator(code: i32) -> std::result::Result<Operator, &'static str> {
         47 => O::OfOne(derived::atanh),
         48 => O::OfTwo(derived::atan2),
         49 => O::Unary(Unary::Atan),
-        50 => O::OfOne(derived::asinh),
+        50 => O::Unary(Unary::Asinh),
         51 => O::Unary(Unary::Asin),
         52 => O::OfOne(derived::acosh),
         53 => O::Unary(Unary::Acos),

@@ -4,13 +4,21 @@ use super::{Reader, Row};
 use crate::model::Expr;
 
 impl Reader<'_> {
-    pub(super) fn mark_integers(&mut self) {
-        let ends = self.ends_in_jump_file().unwrap_or(self.header.groups.map(|group| group.0));
+    /// Gives a note if the header can be read in two ways that differ in which are integers.
+    pub(super) fn mark_integers(&mut self) -> Option<String> {
+        let stated = self.header.groups.map(|group| group.0);
+        let ends = self.ends_in_jump_file().unwrap_or(stated);
         for (end, (_, integers)) in ends.into_iter().zip(self.header.groups) {
             self.model.variables[end.saturating_sub(integers)..end]
                 .iter_mut()
                 .for_each(|each| each.integer = true);
         }
+        let differs =
+            ends.into_iter().zip(self.header.groups).any(|(end, group)| group.1 > 0 && end != group.0);
+        differs.then(|| {
+            "the header has no comments, so the integers are placed as JuMP counts them, not as AMPL does"
+                .into()
+        })
     }
 
     /// Where each group of variables ends, if JuMP wrote the file.

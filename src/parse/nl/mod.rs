@@ -272,8 +272,7 @@ impl<'a> Reader<'a> {
                 .fault(format!("the file ends without {what}: it is cut short or damaged")));
         }
         let Header { variables, constraints, objectives, .. } = self.header;
-        self.mark_integers();
-        let mut notes = Vec::new();
+        let mut notes = Vec::from_iter(self.mark_integers());
         let columns = labels(&source.columns, variables..=variables, ".col", &mut notes);
         let rows = labels(&source.rows, constraints..=constraints + objectives, ".row", &mut notes);
         let name = |labels: &[String], index: usize, letter: char| {

@@ -34,6 +34,7 @@ pub struct File<'a> {
     pub after_solve: Option<&'a str>,
     /// The first thing after `end`.
     pub after_end: Option<&'a str>,
+    is_past_solve: bool,
     declared: FxHashSet<&'a str>,
 }
 
@@ -90,6 +91,7 @@ impl<'a> File<'a> {
         self.faults.extend(later.faults);
         self.doubtful.extend(later.doubtful);
         self.skipped.extend(later.skipped);
+        self.after_solve = self.after_solve.or(later.after_solve);
         self.after_end = self.after_end.or(later.after_end);
     }
 
@@ -135,11 +137,15 @@ impl<'a> File<'a> {
                 *mode = if first.text == "data" { Mode::Data } else { Mode::Model };
                 return Ok((after, ()));
             }
-            ("solve", ";" | "") => return Ok((self.skip_script(input), ())),
+            ("solve", ";" | "") => {
+                (self.is_past_solve, *mode) = (true, Mode::Model);
+                return Ok((self.skip(input), ()));
+            }
             ("set" | "param" | "var", _) if self.is_data(*mode, second.1.text, second.0) => {
                 let (rest, text) = until_semicolon(input);
                 (self.end(&input[text.len()..]).map_or(rest, |done| done.0), Statement::Data(text))
             }
+            _ if self.is_past_solve => return Ok((self.skip(input), ())),
             ("follower", "{") if !names_constraint(after) => self.follower(first.text, second.0)?,
             ("kinetics", "{") if !names_constraint(after) => {
                 let close = token::all(second.0).find(|token| token.text == "}");
@@ -178,20 +184,14 @@ impl<'a> File<'a> {
     }
 
     /// What follows `solve` is no part of the problem, but for a data section, which GNU MathProg puts there.
-    fn skip_script(&mut self, mut input: &'a str) -> &'a str {
-        loop {
-            let (after, first) = next(input);
-            match (first.class, first.spelling) {
-                (Class::End, _) => return after,
-                (_, "data") if symbol(";")(after).is_ok() => return input,
-                (Class::Word, word) if word == "solve" || command::only_reports(word) => {
-                    self.skipped.push(word)
-                }
-                (Class::Word, word) if word != "end" => drop(self.after_solve.get_or_insert(word)),
-                _ => {}
-            }
-            input = if first.class == Class::Word { until_semicolon(input).0 } else { after };
+    fn skip(&mut self, input: &'a str) -> &'a str {
+        let (after, first) = next(input);
+        match (first.class, first.spelling) {
+            (Class::Word, word) if word == "solve" || command::only_reports(word) => self.skipped.push(word),
+            (Class::Word, word) => drop(self.after_solve.get_or_insert(word)),
+            _ => return after,
         }
+        until_semicolon(input).0
     }
 
     fn follower(&mut self, keyword: &'a str, mut rest: &'a str) -> Parsed<'a, Statement<'a>> {

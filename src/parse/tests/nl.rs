@@ -65,8 +65,8 @@ fn operators_have_their_meaning() {
     }
 }
 
-/// Which of four variables are integers, if the constraint and the objective are the products of these.
-fn integers(first_line: &str, groups: &str, discrete: &str, rows: [&[usize]; 2]) -> Vec<bool> {
+/// Four variables, of which the constraint and the objective are these products.
+fn products(first_line: &str, groups: &str, discrete: &str, rows: [&[usize]; 2]) -> Problem {
     let product = |row: &[usize]| {
         row.iter().map(|index| format!("o2 v{index} ")).collect::<String>() + "v" + &row[0].to_string()
     };
@@ -77,7 +77,7 @@ fn integers(first_line: &str, groups: &str, discrete: &str, rows: [&[usize]; 2])
         format!("{first_line}\n4 1 1 0 0 0\n1 1\n0 0\n{groups}\n0 0 0 1\n{discrete}\n0 0\n0 0\n0 0 0 0 0\n");
     let text =
         format!("{header}C0 {constraint} O0 0 {objective} r 1 1 b 3 3 3 3 J0 {jacobian} G0 {gradient}");
-    read(text).model.variables.iter().map(|variable| variable.integer).collect()
+    read(text)
 }
 
 #[test]
@@ -94,6 +94,11 @@ fn each_writers_order_marks_the_right_integers() {
     ];
     for (first_line, groups, rows, wanted) in cases {
         let wanted = Vec::from_iter((0..4).map(|index| wanted.contains(&index)));
-        assert_eq!(integers(first_line, groups, "0 0 0 1 1", rows), wanted, "{first_line}: {groups}");
+        let problem = products(first_line, groups, "0 0 0 1 1", rows);
+        let integers = Vec::from_iter(problem.model.variables.iter().map(|variable| variable.integer));
+        assert_eq!(integers, wanted, "{first_line}: {groups}");
+        // Only JuMP's own counts give a largest one below four.
+        let is_noted = problem.notes.iter().any(|note| note.contains("JuMP"));
+        assert_eq!(is_noted, !groups.contains('4'), "{first_line}: {groups}");
     }
 }

@@ -213,6 +213,14 @@ impl State<'_> {
         self.listing.as_ref().is_some_and(|listing| is_open || listing.is_endless())
     }
 
+    /// Whether an unproved point has taken the cutoff below every proved one. On resuming, the point that
+    /// set the cutoff is proved afresh, and may come out a rounding error above it.
+    pub fn may_have_discarded_optima(&self) -> bool {
+        let upper = self.best.upper();
+        let rounding = if self.best.trusts_unproved { 0.0 } else { 1e-3 * self.gap.below(upper) };
+        self.listing.is_some() && self.cutoff + rounding <= upper
+    }
+
     /// What was listed, once the search has ended.
     pub fn solutions(&mut self, control: &Control) -> Option<Vec<Solution>> {
         let (listing, upper) = (self.listing.take()?, self.best.upper());

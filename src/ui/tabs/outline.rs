@@ -155,7 +155,7 @@ impl Outline {
         let bounds = window.iter().map(|&slot| match tree.kind(slot) {
             Kind::Infeasible => String::new(),
             _ if search.names.sense.is_none() => String::new(),
-            _ => words::node_bound(search, tree.bound(slot), digits),
+            _ => words::node_bound(search, slot, tree.bound(slot), digits),
         });
         let bounds: Vec<String> = bounds.collect();
         let bound_width = bounds.iter().map(String::len).max().unwrap_or(0);

@@ -4,7 +4,6 @@ use super::icicle::Icicle;
 use super::outline::{Filter, Outline};
 use super::subproblems::SubproblemList;
 use super::{Context, Request, View, bounds};
-use crate::search::Gap;
 use crate::session::{ROOT, Slot, seconds_left};
 use crate::ui::keys::Action;
 use crate::ui::states::{Bodies, States};
@@ -26,7 +25,7 @@ pub struct SearchView {
 
 /// The share closed, and a guess at the time left.
 fn outlook(cx: &Context) -> String {
-    let (totals, gap) = (cx.search.tree.totals(ROOT), Gap::of(cx.session.options()));
+    let (totals, gap) = (cx.search.tree.totals(ROOT), cx.session.gap_under(cx.session.options()));
     let closed = if totals.open > 0 { totals.closed.min(0.9999) } else { totals.closed };
     let left = match seconds_left(cx.search, gap.relative, gap.absolute) {
         _ if cx.search.report().is_some() => String::new(),

@@ -126,7 +126,7 @@ fn each_fate_is_explained_in_a_sentence() {
     for (node, sentence) in [
         (0, "Split on x at 1.5, because it feeds the terms"),
         (2, "Split on whether x - y > 0"),
-        (6, "by LP relaxation, no point here is below -2.5"),
+        (6, "by LP relaxation, no feasible point here is better than -2.5"),
         (7, "Pruned unprocessed"),
         (8, "at `disc` (line 3): it holds no feasible point better than -2.002."),
         (9, "Set aside"),
@@ -151,7 +151,8 @@ fn a_subproblem_opens_in_the_same_tabs() {
     let screen = bench.command("open 0").screen(160, 48);
     assert!(
         screen.contains("subproblem 0: a check (infeasible)")
-            && screen.contains("it holds no feasible point.")
+            && screen.contains("it holds no feasible point, but for"),
+        "{screen}"
     );
     assert_eq!(bench.command("print t").notice(), "t in [-inf, inf] on #0");
     assert_eq!(bench.press("esc").screen(80, 24), before);
@@ -208,6 +209,7 @@ fn a_mistaken_command_is_answered_and_does_nothing() {
         ("try x=inf", "not finite"),
         ("branch x 99", "pick a value inside"),
         ("print x +", "expected"),
+        ("rel H2 up", "takes nothing"),
         ("speed 0", "the speed must be"),
         ("delete 4", "no such breakpoint"),
     ] {
@@ -346,4 +348,20 @@ fn a_files_name_is_taken_as_a_shell_takes_it() {
     ] {
         assert_eq!(live().command(&format!("write {typed}")).effects(), [Effect::Save(Some(path))]);
     }
+}
+
+#[test]
+fn no_node_that_holds_the_optimum_shows_a_bound_above_it() {
+    let bench = Bench::solved(crate::examples::find("haverly").unwrap().text);
+    let (search, root) = (bench.app.session.main(), crate::session::ROOT);
+    let shown = crate::ui::words::node_bound(search, root, search.tree.bound(root), 12);
+    assert!(shown.parse::<f64>().unwrap() <= -400.0, "{shown}");
+}
+
+#[test]
+fn an_index_in_a_query_is_not_taken_for_a_member() {
+    let mut bench =
+        Bench::solved("set S := {'a', 'b'}; var x{i in S} in [0, if i = 'a' then 1 else 10]; minimize f: 0;");
+    let notice = bench.press("g").command("print sum{a in S} x[a]").notice().to_owned();
+    assert!(notice.contains("[0, 11]"), "{notice}");
 }

@@ -107,6 +107,11 @@ fn species_of<'a>(phase: Node<'a, '_>, document: &Document<'a>, draft: &mut Draf
     };
     for (section, names) in sources {
         let mut entries = document.named_section(section, phase)?;
+        if let Some(own) =
+            entries.iter().find(|entry| entry.get("name").is_none() && entry.get("units").is_some())
+        {
+            return Err(Fault::unsupported(own.at, "`units` for a section of species"));
+        }
         if let Some(names) = names.filter(|names| names.value != "all") {
             let by_name =
                 entries.iter().rev().filter_map(|&entry| Some((entry.get("name")?.text().ok()?, entry)));
@@ -119,7 +124,8 @@ fn species_of<'a>(phase: Node<'a, '_>, document: &Document<'a>, draft: &mut Draf
             entries = names.list()?.map(|name| find(name.text()?)).collect::<Result<_>>()?;
         }
         for entry in entries {
-            let outcome = species(entry).and_then(|species| draft.add_species(species, entry.at));
+            let outcome = species(entry, document.entry("units"))
+                .and_then(|species| draft.add_species(species, entry.at));
             draft.report(outcome);
             if draft.is_hopeless() {
                 return Ok(());
@@ -142,7 +148,8 @@ fn elements_of<'a>(phase: Node<'a, '_>, document: &Document<'a>, draft: &mut Dra
     symbols.iter().try_for_each(|symbol| draft.add_element(symbol, None, phase.at))
 }
 
-fn species<'a>(entry: Node<'a, '_>) -> Result<'a, Species> {
+fn species<'a, 'v>(entry: Node<'a, 'v>, file_units: Option<Node<'a, 'v>>) -> Result<'a, Species> {
+    let scopes: Vec<_> = file_units.into_iter().chain(entry.get("units")).collect();
     let atoms = |(symbol, count): (&str, Node<'a, '_>)| match is_symbol(symbol) {
         true => Ok((symbol.to_uppercase(), count.number()?)),
         false => Err(Fault::new(entry.at, format!("`{}` is not the symbol of an element", excerpt(symbol)))),
@@ -159,12 +166,12 @@ fn species<'a>(entry: Node<'a, '_>) -> Result<'a, Species> {
     Ok(Species {
         name: entry.field("name")?.text()?.into(),
         composition: entry.field("composition")?.entries()?.map(atoms).collect::<Result<_>>()?,
-        thermo: entry.get("thermo").map(thermo).transpose()?,
+        thermo: entry.get("thermo").map(|node| thermo(node, &scopes)).transpose()?,
         transport: entry.get("transport").and_then(transport),
     })
 }
 
-fn thermo<'a>(node: Node<'a, '_>) -> Result<'a, Thermo> {
+fn thermo<'a, 'v>(node: Node<'a, 'v>, scopes: &[Node<'a, 'v>]) -> Result<'a, Thermo> {
     let length = match node.field("model")?.text()? {
         "NASA7" => 7,
         "NASA9" => 9,
@@ -176,7 +183,7 @@ fn thermo<'a>(node: Node<'a, '_>) -> Result<'a, Thermo> {
             .try_into()
             .map_err(|_| Fault::new(node.at, format!("each row of `data` takes {length} numbers")))
     };
-    let mut pieces: Vec<[f64; 9]> = node.field("data")?.list()?.map(piece).collect::<Result<_>>()?;
+    let pieces: Vec<[f64; 9]> = node.field("data")?.list()?.map(piece).collect::<Result<_>>()?;
     let limits = node.field("temperature-ranges")?.numbers()?;
     if pieces.is_empty() || pieces.len() > 20 || limits.len() != pieces.len() + 1 || !limits.is_sorted() {
         return Err(Fault::new(
@@ -184,15 +191,15 @@ fn thermo<'a>(node: Node<'a, '_>) -> Result<'a, Thermo> {
             "`temperature-ranges` must rise, with one more entry than `data` has rows",
         ));
     }
+    let mut entropy_shift = Interval::ZERO;
     if let Some(pressure) = node.get("reference-pressure") {
-        // Cantera takes the entropy as given at that pressure; ours is at 1 atm.
-        let shift = quantity(pressure, units(&[])?.pressure, units::PRESSURE)?.log().mid();
-        if !shift.is_finite() {
+        let scopes: Vec<_> = scopes.iter().copied().chain(node.get("units")).collect();
+        entropy_shift = quantity(pressure, units(&scopes)?.pressure, units::PRESSURE)?.log();
+        if !entropy_shift.is_bounded() {
             return Err(Fault::new(node.at, "`reference-pressure` must be positive"));
         }
-        pieces.iter_mut().filter(|_| shift.abs() > 1e-15).for_each(|piece| piece[8] += shift);
     }
-    Ok(Thermo { limits, pieces })
+    Ok(Thermo { limits, pieces, entropy_shift })
 }
 
 /// From `units` entries, each overriding those before it.
@@ -239,6 +246,9 @@ fn quantity<'a>(node: Node<'a, '_>, default: Interval, dimensions: Dimensions) -
 }
 
 fn arrhenius<'a>(node: Node<'a, '_>, order: Interval, units: &Units) -> Result<'a, Arrhenius> {
+    if node.get("units").is_some() {
+        return Err(Fault::unsupported(node.at, "`units` inside a rate constant"));
+    }
     let [a, b, energy] = match node.list() {
         Ok(list) => list.collect::<Vec<_>>().try_into().map_err(|_| node.expected("A, b and Ea"))?,
         Err(_) => [node.field("A")?, node.field("b")?, node.field("Ea")?],

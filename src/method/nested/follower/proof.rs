@@ -8,6 +8,7 @@ use super::super::settle::{meets, narrowed};
 use super::scale::cleared;
 use super::{Game, NODES, optimality};
 use crate::arith::{Grade, Interval, Real};
+use crate::method::nested::settle::is_within_limits;
 use crate::model::{Constraint, ExprId, Limits, Model, Objective, Sense};
 
 /// The share of the gap that the enclosure of the leader's value may take.
@@ -47,11 +48,17 @@ impl Game {
         run.solve(title, &aimed(&model, title, Sense::Max, gain), ask)
     }
 
+    /// Whether the choice is proved to meet the follower's bounds and constraints.
+    pub fn allows(&self, choice: &[Real]) -> bool {
+        let model = &self.model;
+        is_within_limits(&model.variables, choice) && meets(&model.graph, &model.constraints, choice)
+    }
+
     /// Proves that no choice is better than this very one, so it settles a tie in the leader's favour. It works
     /// where the arithmetic is exact: at corners, on plateaus, and for whole numbers.
     pub fn certify_exactly(&self, run: &mut Run, choice: &[Real], known_bound: f64) -> Option<Certificate> {
         let graph = &self.model.graph;
-        if !meets(graph, &self.model.constraints, choice) || !meets(graph, &self.coupling, choice) {
+        if !self.allows(choice) || !meets(graph, &self.coupling, choice) {
             return None;
         }
         let (cost, leader_cost) = self.costs(choice)?;

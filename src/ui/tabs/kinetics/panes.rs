@@ -104,13 +104,7 @@ impl KineticsView {
                 bar(theme, own, state.range(axis), trial, width.into()),
                 face(true),
             ];
-            cells.extend(
-                state
-                    .range(axis)
-                    .iter()
-                    .flat_map(|range| [range.lo, range.hi])
-                    .map(|end| state.value(axis, end, 4).into()),
-            );
+            cells.extend(state.ends(axis).into_iter().flatten().map(Into::into));
             cells
         });
         let legend = [
@@ -173,14 +167,14 @@ impl KineticsView {
             }
             (culprit, Some(face)) => {
                 let unit = if outline.is_temperature(face.axis) { "K" } else { outline.unit.name() };
-                let place = state.range(face.axis).map(|range| face.of(range));
+                let end = usize::from(face.up);
                 let nominal = outline.axes.get(face.axis as usize).map_or(0.0, |axis| axis.nominal.lo);
-                let factor = place
-                    .filter(|_| nominal > 0.0)
-                    .map(|place| format!(", {} × nominal", text::short(place / nominal, 4)));
-                let place = place.map(|place| {
-                    format!(" to {} {unit}{}", state.value(face.axis, place, 4), factor.unwrap_or_default())
+                let factor = state.range(face.axis).filter(|_| nominal > 0.0).map(|range| {
+                    format!(", {} × nominal", text::multiples(range.lo, range.hi, nominal)[end])
                 });
+                let place = state
+                    .ends(face.axis)
+                    .map(|ends| format!(" to {} {unit}{}", ends[end], factor.unwrap_or_default()));
                 let mut sentence = match (culprit, state.stop(face)) {
                     (Some((error, _)), _) => {
                         format!("Stopped by {}: {}, from", outline.error_name(error.error), reaches(error))

@@ -70,12 +70,14 @@ impl State {
         errors
     }
 
-    /// A value along an axis, in the user's unit.
-    pub fn value(&self, axis: u32, value: f64, digits: usize) -> String {
-        text::short(
-            if self.outline().is_temperature(axis) { value } else { value / self.outline().unit.size() },
-            digits,
-        )
+    /// The ends of an axis's proved range, in the user's unit: rounded inward, or marked if too close for that.
+    pub fn ends(&self, axis: u32) -> Option<[String; 2]> {
+        let range = self.range(axis)?;
+        let unit = if self.outline().is_temperature(axis) { 1.0 } else { self.outline().unit.size() };
+        Some(text::inward(range.lo, range.hi, 4).map(|end| {
+            let short = text::short(end / unit, 4);
+            if short == text::short(end / unit, 15) { short } else { format!("≈{short}") }
+        }))
     }
 
     pub fn activity(&self) -> String {
