@@ -144,7 +144,8 @@ pub fn resume(args: &Resume) -> Outcome {
     let copy =
         || args.record.as_deref().map(|path| session.record_to(path)).transpose().map_err(Error::plain);
     // A mechanism's box is proved afresh, and can still be steered.
-    let is_complete = session.result().status.is_proved() && problem.kinetics.is_none();
+    let was_proved = session.result().status.is_proved();
+    let is_complete = was_proved && problem.kinetics.is_none();
     if let Some(settings) = args.screen.settings(args.json, args.record.as_deref())? {
         if is_complete {
             copy()?.map(Writer::finish).transpose().map_err(Error::plain)?;
@@ -165,6 +166,10 @@ pub fn resume(args: &Resume) -> Outcome {
     let (checkpoint, opening) = (session.checkpoint(), Event::Continued(Box::new(options.clone())));
     drop(session);
     let result = recorded(&problem, &options, Link { checkpoint, ..Link::default() }, writer, vec![opening]);
+    if was_proved && !result.status.is_proved() {
+        output::tell("note: the saved box was not proved again in full, so nothing is exported");
+        return super::report::print(&problem, &result, args.json);
+    }
     args.export.after_printing(&problem, &result, args.json)
 }
 

@@ -67,6 +67,19 @@ impl Condition {
         Self::compare(graph, value, Comparison::Unequal, zero)
     }
 
+    /// The answer, if it is the same wherever the condition is defined.
+    pub fn outcome(&self, graph: &Graph) -> Option<bool> {
+        match self {
+            Self::Known(holds) => Some(*holds),
+            Self::Positive(test) => {
+                let sum = graph.as_sum(*test);
+                (sum.constant.is(0.0) && sum.terms.iter().all(|term| term.0.is(0.0))).then_some(false)
+            }
+            Self::Not(inner) => inner.outcome(graph).map(|holds| !holds),
+            Self::All(_) | Self::Any(_) => None,
+        }
+    }
+
     pub fn negated(self) -> Self {
         match self {
             Self::Known(holds) => Self::Known(!holds),

@@ -219,4 +219,6 @@ fn resuming_a_finished_box_proves_it_again() {
     let first = solve(&folder, &["--record", "h2.ron", "--json"]).json();
     let run = boxwood_in(folder.path(), &["resume", "h2.ron", "--json"]);
     assert!(!run.err.contains("already complete") && share(&run.json()) >= share(&first) - 1e-9, "{run:?}");
+    let cut = boxwood_in(folder.path(), &["resume", "h2.ron", "--node-limit", "1", "--export", "out.inp"]);
+    assert!(cut.code == Some(1) && !folder.path().join("out.inp").exists(), "{cut:?}");
 }

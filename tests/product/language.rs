@@ -262,6 +262,8 @@ fn a_test_against_infinity_keeps_its_domain() {
     for test in ["sqrt(x) <= cap", "not (sqrt(x) > cap)", "sqrt(x) in [-cap, cap]"] {
         optimum(&format!("{start} (if {test} then 0 else 1);"), 0.0);
     }
+    optimum(&format!("{start} (if sqrt(x) <= cap then 0 else cap);"), 0.0);
+    optimum(&format!("{start} (if sqrt(x) > cap then cap else 0);"), 0.0);
     optimum(&format!("{start} min(cap, sqrt(x));"), 0.0);
     boxwood_fed(format!("{start} min(0, max(cap, sqrt(x)));"), &["solve", "-"]).assert_refused(&["infinite"]);
 }

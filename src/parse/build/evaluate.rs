@@ -426,13 +426,21 @@ impl<'a> Builder<'a> {
     ) -> Result<'a, Value<'a>> {
         let mut open = Vec::new();
         for [condition, value] in arms {
-            match self.condition(condition)? {
-                Condition::Known(false) => {}
-                Condition::Known(true) => {
-                    last = Some(value);
-                    break;
-                }
-                condition => open.push((condition, self.evaluate_node(value)?)),
+            let condition = self.condition(condition)?;
+            let Some(holds) = condition.outcome(&self.model.graph) else {
+                open.push((condition, self.evaluate_node(value)?));
+                continue;
+            };
+            if !matches!(condition, Condition::Known(_)) {
+                // An arm that is never taken keeps the test's domain.
+                open.push((
+                    if holds { condition.negated() } else { condition },
+                    self.graph_at(at).number(0.0),
+                ));
+            }
+            if holds {
+                last = Some(value);
+                break;
             }
         }
         let otherwise = last.map_or(Ok(Value::whole(0)), |last| self.evaluate(last))?;
