@@ -5,11 +5,14 @@
 //! "Safe bounds in linear and mixed-integer linear programming").
 
 pub mod exact;
+mod lists;
+pub mod lu;
 mod open;
 mod revise;
 mod simplex;
 #[cfg(test)]
 mod tests;
+pub mod vector;
 
 use arith::{Interval, Number};
 pub use revise::Rough;
