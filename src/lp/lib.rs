@@ -5,6 +5,7 @@
 //! "Safe bounds in linear and mixed-integer linear programming").
 
 pub mod exact;
+pub mod ldl;
 mod lists;
 pub mod lu;
 mod open;
