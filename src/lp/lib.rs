@@ -4,26 +4,42 @@
 //! rows as stated, in intervals, which gives a true bound whatever they are (Neumaier and Shcherbina,
 //! "Safe bounds in linear and mixed-integer linear programming").
 
+/// Runs the same code on whichever simplex method the program has.
+macro_rules! with {
+    ($engine:expr, $simplex:ident => $body:expr) => {
+        match $engine {
+            Engine::Dense($simplex) => $body,
+            Engine::Sparse($simplex) => $body,
+        }
+    };
+}
+
+mod certify;
+mod dense;
+mod engine;
 pub mod exact;
 pub mod ldl;
 mod lists;
 pub mod lu;
 mod open;
 mod revise;
-mod simplex;
+mod sparse;
 #[cfg(test)]
 mod tests;
 pub mod vector;
 
 use arith::{Interval, Number};
+use engine::PRIMAL_TOLERANCE;
+pub use engine::Status;
 pub use revise::Rough;
-use simplex::{End, PRIMAL_TOLERANCE, Simplex};
 
 /// A column and its weight. A row must hold, at each point of interest, for some weight in each interval.
 pub type Entry = (u32, Interval);
 
 const FIXED: u32 = u32::MAX;
-/// The most work in one solve, so that limits and commands are looked at often: about 50 ms.
+/// The dense method is the faster up to about this many columns.
+const MAX_DENSE_COLUMNS: usize = 150;
+/// The most work in one solve, unless the caller sets another: about 50 ms.
 const WORK_PER_SOLVE: u64 = 100_000_000;
 
 /// Column `j` is `shift + scale * z` for the simplex method's column `z` at `place`.
@@ -33,6 +49,17 @@ struct Column {
     place: u32,
     shift: f64,
     scale: f64,
+}
+
+impl Column {
+    fn bounds(&self) -> (f64, f64) {
+        ((self.range.lo - self.shift) / self.scale, (self.range.hi - self.shift) / self.scale)
+    }
+}
+
+/// The greatest that is not above `size`. Scaling by it rounds nothing.
+fn power_of_two(size: f64) -> f64 {
+    f64::from_bits(size.to_bits() & f64::INFINITY.to_bits())
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -51,40 +78,80 @@ pub struct Outcome {
     pub solved: bool,
 }
 
+#[derive(Clone, Debug)]
+enum Engine {
+    Dense(Box<dense::Simplex>),
+    Sparse(Box<sparse::Simplex>),
+}
+
+impl Default for Engine {
+    fn default() -> Self {
+        Self::Dense(Box::default())
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Lp {
     columns: Vec<Column>,
+    /// The column at each of the simplex method's places.
+    moving: Vec<u32>,
     entries: Vec<Entry>,
+    /// How many of the entries are of removed rows.
+    waste: usize,
     rows: Vec<Row>,
-    simplex: Simplex,
+    engine: Engine,
     scaled: Vec<(u32, f64)>,
+    /// The simplex method's own, by row.
+    multipliers: Vec<(usize, f64)>,
     /// The multipliers behind the last bound, by row, and what they leave of each column's cost.
     duals: Vec<(usize, f64)>,
     reduced: Vec<Interval>,
+    ray: Vec<(u32, f64)>,
     is_primal_feasible: bool,
-    work_limit: u64,
+    /// Beside the simplex method's.
+    work: u64,
+    /// The most work in one solve.
+    pub budget: Option<u64>,
+    ran_out_of_work: bool,
 }
 
 impl Lp {
+    /// For programs of about this many columns.
+    pub fn for_columns(count: usize) -> Self {
+        if count > MAX_DENSE_COLUMNS { Self::sparse() } else { Self::default() }
+    }
+
+    pub fn sparse() -> Self {
+        Self { engine: Engine::Sparse(Box::default()), ..Self::default() }
+    }
+
+    /// Only a sparse program can lose rows, and it pays to keep one through changes.
+    pub fn is_sparse(&self) -> bool {
+        matches!(self.engine, Engine::Sparse(_))
+    }
+
     /// Starts a program with these columns, none empty, and no rows.
     pub fn reset(&mut self, ranges: impl IntoIterator<Item = Interval>) {
+        let is_sparse = self.is_sparse();
         self.columns.clear();
-        let mut places = 0;
-        self.columns.extend(ranges.into_iter().map(|range| {
+        self.moving.clear();
+        self.columns.extend(ranges.into_iter().zip(0..).map(|(range, index)| {
             let shift = range.clamp(0.0);
-            let fixed = range.width() <= 1e-13 * shift.abs() || range.width() < 1e-100;
-            places += u32::from(!fixed);
+            if range.width() <= 1e-13 * shift.abs() || range.width() < 1e-100 {
+                return Column { range, place: FIXED, shift, scale: range.width() };
+            }
+            self.moving.push(index);
             let scale = range.width().min(100.0 * shift.abs().max(1.0));
-            Column { range, place: if fixed { FIXED } else { places - 1 }, shift, scale }
+            let scale = if is_sparse { power_of_two(scale) } else { scale };
+            Column { range, place: self.moving.len() as u32 - 1, shift, scale }
         }));
-        let moving = self.columns.iter().filter(|column| column.place != FIXED);
-        self.simplex.reset(moving.map(|Column { range, shift, scale, .. }| {
-            ((range.lo - shift) / scale, (range.hi - shift) / scale)
-        }));
+        let bounds = self.moving.iter().map(|&index| self.columns[index as usize].bounds());
+        with!(&mut self.engine, simplex => simplex.reset(bounds));
         self.entries.clear();
         self.rows.clear();
         self.duals.clear();
-        self.is_primal_feasible = false;
+        self.multipliers.clear();
+        (self.waste, self.is_primal_feasible) = (0, false);
     }
 
     /// Scales `entries` into `self.scaled`, and gives the factor, the constant taken out and its size.
@@ -100,7 +167,8 @@ impl Lp {
                 self.scaled.push((column.place, weight * column.scale));
             }
         }
-        let factor = 1.0 / if self.scaled.is_empty() { size.max(1.0) } else { largest };
+        let unit = if self.scaled.is_empty() { size.max(1.0) } else { largest };
+        let factor = 1.0 / if self.is_sparse() { power_of_two(unit) } else { unit };
         self.scaled.iter_mut().for_each(|entry| entry.1 *= factor);
         (factor, constant, size)
     }
@@ -111,14 +179,56 @@ impl Lp {
         let tolerance = PRIMAL_TOLERANCE + 2e-15 * size * scale;
         let (lower, upper) = ((limits.lo - constant) * scale, (limits.hi - constant) * scale);
         let sane = scale > 0.0 && tolerance < 1.0 && lower <= upper && lower < 1e30 && upper > -1e30;
-        if !sane || !self.simplex.add_row(&self.scaled, lower, upper, tolerance) {
-            return None;
-        }
+        sane.then_some(())?;
+        let index =
+            with!(&mut self.engine, simplex => simplex.add_row(&self.scaled, lower, upper, tolerance))?;
         let start = self.entries.len();
         self.entries.extend_from_slice(entries);
-        self.rows.push(Row { start, end: self.entries.len(), limits, scale });
+        let row = Row { start, end: self.entries.len(), limits, scale };
+        match self.rows.get_mut(index) {
+            Some(spare) => *spare = row,
+            None => self.rows.push(row),
+        }
         self.is_primal_feasible = false;
-        Some(self.rows.len() - 1)
+        Some(index)
+    }
+
+    /// Removes these rows of a sparse program. Each must be in use. Later rows may get their numbers.
+    pub fn remove_rows(&mut self, rows: &[u32]) {
+        let Engine::Sparse(simplex) = &mut self.engine else { return self.reset_rows() };
+        simplex.remove_rows(rows);
+        for &index in rows {
+            let row = &mut self.rows[index as usize];
+            self.waste += row.end - row.start;
+            *row = Row { start: 0, end: 0, limits: Interval::ENTIRE, scale: 0.0 };
+            self.is_primal_feasible = false;
+        }
+        if 2 * self.waste > self.entries.len() {
+            let old = std::mem::take(&mut self.entries);
+            for row in &mut self.rows {
+                let start = self.entries.len();
+                self.entries.extend_from_slice(&old[row.start..row.end]);
+                (row.start, row.end) = (start, self.entries.len());
+            }
+            self.waste = 0;
+        }
+    }
+
+    /// A dense program can lose a row only by losing all.
+    fn reset_rows(&mut self) {
+        self.reset(Vec::from_iter(self.columns.iter().map(|column| column.range)));
+    }
+
+    /// Moves a column's range, and keeps the basis. A row is stored for the ranges of the time when it is added, so
+    /// the solution may break it unless `range` lies within those. Bounds are true in any case.
+    pub fn set_range(&mut self, column: usize, range: Interval) {
+        let column = &mut self.columns[column];
+        column.range = range;
+        if column.place != FIXED {
+            let (lower, upper) = column.bounds();
+            with!(&mut self.engine, simplex => simplex.set_bounds(column.place as usize, lower, upper));
+            self.is_primal_feasible = false;
+        }
     }
 
     /// Lets later bounds rely on a narrower range. The simplex method keeps the wider one.
@@ -126,32 +236,55 @@ impl Lp {
         self.columns[column].range = range;
     }
 
-    /// Starts near an earlier solution, at which `rows` were active and the `basic` columns off their bounds.
-    pub fn start_from(
+    /// Starts from an earlier basis, or as near to it as the rows now allow.
+    pub fn restore(
         &mut self,
-        rows: impl Iterator<Item = usize>,
-        basic: impl Fn(usize) -> bool,
+        column: impl Fn(usize) -> Status,
+        row: impl Fn(usize) -> Status,
         stop: &dyn Fn() -> bool,
     ) {
-        self.scaled.clear();
-        let moving = self.columns.iter().enumerate().filter(|(_, column)| column.place != FIXED);
-        self.scaled.extend(moving.map(|(index, _)| (index as u32, 0.0)));
-        self.simplex.start_from(rows, |place| basic(self.scaled[place].0 as usize), stop);
+        let at = |place: usize| column(self.moving[place] as usize);
+        match &mut self.engine {
+            Engine::Dense(simplex) => {
+                let active = (0..self.rows.len()).filter(|&index| row(index) != Status::Basic);
+                simplex.start_from(active, |place| at(place) == Status::Basic, stop);
+            }
+            Engine::Sparse(simplex) => simplex.restore((0..self.moving.len()).map(at), row),
+        }
+        self.is_primal_feasible = false;
     }
 
-    pub fn is_row_active(&self, row: usize) -> bool {
-        self.simplex.is_row_active(row)
+    #[inline]
+    pub fn row_status(&self, row: usize) -> Status {
+        with!(&self.engine, simplex => simplex.row_status(row))
     }
 
-    pub fn is_basic(&self, column: usize) -> bool {
-        let place = self.columns[column].place;
-        place != FIXED && !self.simplex.is_nonbasic(place as usize)
+    #[inline]
+    pub fn column_status(&self, column: usize) -> Status {
+        match self.columns[column].place {
+            FIXED => Status::Lower,
+            place => with!(&self.engine, simplex => simplex.column_status(place as usize)),
+        }
     }
 
     /// A column's value at the last solution.
+    #[inline]
     pub fn value(&self, column: usize) -> f64 {
         let Column { range, place, shift, scale } = self.columns[column];
-        if place == FIXED { shift } else { range.clamp(shift + scale * self.simplex.values[place as usize]) }
+        if place == FIXED {
+            return shift;
+        }
+        range.clamp(shift + scale * with!(&self.engine, simplex => simplex.value(place as usize)))
+    }
+
+    /// A direction of the columns in which the last objective seemed to fall for ever. Only a sparse program tells.
+    pub fn ray(&self) -> &[(u32, f64)] {
+        &self.ray
+    }
+
+    /// The pivots of a sparse program so far.
+    pub fn pivots(&self) -> u64 {
+        if let Engine::Sparse(simplex) = &self.engine { simplex.pivots } else { 0 }
     }
 
     /// The rows behind the last bound, each with its multiplier.
@@ -188,110 +321,11 @@ impl Lp {
 
     /// Work so far, in about half nanoseconds: a clock that repeats exactly.
     pub fn work(&self) -> u64 {
-        self.simplex.work
+        self.work + with!(&self.engine, simplex => simplex.work())
     }
 
     /// Whether the last solve stopped at its limit of work, so that another would go on from there.
     pub fn ran_out_of_work(&self) -> bool {
-        self.simplex.work > self.work_limit
-    }
-
-    /// A column's range among the points whose objective is at most `room` above the last bound.
-    pub fn range_within(&self, column: usize, room: f64) -> Interval {
-        let (range, cost) = (self.columns[column].range, self.reduced[column]);
-        let reach = |rate: f64| Interval::new(0.0, room) / Interval::point(rate);
-        if cost.lo > 0.0 && cost.lo * range.width() > room && range.lo.is_finite() {
-            range.intersect(Interval::point(range.lo) + reach(cost.lo))
-        } else if cost.hi < 0.0 && -cost.hi * range.width() > room && range.hi.is_finite() {
-            range.intersect(Interval::point(range.hi) + reach(cost.hi))
-        } else {
-            range
-        }
-    }
-
-    /// The bound that the simplex method's multipliers, times `factor`, prove on `objective`.
-    fn certify(&mut self, objective: &[Entry], factor: f64) -> f64 {
-        self.reduced.clear();
-        self.reduced.resize(self.columns.len(), Interval::ZERO);
-        objective.iter().for_each(|&(column, weight)| self.reduced[column as usize] += weight);
-        self.duals.clear();
-        let mut total = Interval::ZERO;
-        for (index, multiplier) in self.simplex.row_multipliers() {
-            let row = self.rows[index];
-            let dual = multiplier * row.scale * factor;
-            let limit = if dual > 0.0 { row.limits.lo } else { row.limits.hi };
-            if multiplier.abs() > 1e-14 && dual.is_finite() && limit.is_finite() {
-                total += Interval::point(limit) * dual;
-                for &(column, weight) in &self.entries[row.start..row.end] {
-                    self.reduced[column as usize] -= weight * dual;
-                }
-                self.duals.push((index, dual));
-            }
-        }
-        for (cost, column) in self.reduced.iter().zip(&self.columns) {
-            if !cost.is_zero() {
-                total += *cost * column.range;
-            }
-        }
-        self.simplex.work += 20 * (self.columns.len() + 4 * self.duals.len()) as u64;
-        if total.lo.is_finite() {
-            total.lo
-        } else {
-            self.certify_with_open_columns(objective).unwrap_or(f64::NEG_INFINITY)
-        }
-    }
-
-    /// Bounds `objective` from below. The work may end once the bound is past `enough`, or `stop` says so.
-    pub fn minimize(&mut self, objective: &[Entry], enough: f64, stop: &dyn Fn() -> bool) -> Outcome {
-        let outcome = self.attempt(objective, enough, 0.0, stop);
-        let half_bounded = |column: &Column| column.range.lo.is_finite() != column.range.hi.is_finite();
-        if outcome.bound == f64::NEG_INFINITY && outcome.solved && self.columns.iter().any(half_bounded) {
-            return self.attempt(objective, enough, 1e-9, stop);
-        }
-        outcome
-    }
-
-    /// A rounding error in the reduced cost of an unbounded column ruins the bound. Solving with costs that
-    /// `lean` towards each open end leaves reduced costs that lean away from it.
-    fn attempt(&mut self, objective: &[Entry], enough: f64, lean: f64, stop: &dyn Fn() -> bool) -> Outcome {
-        let (scale, constant, _) = self.scale(objective);
-        if !(scale > 0.0 && constant.is_finite()) {
-            return Outcome { bound: self.certify(objective, 0.0), solved: false };
-        }
-        self.simplex.cost.fill(0.0);
-        self.scaled.iter().for_each(|&(place, weight)| self.simplex.cost[place as usize] += weight);
-        for column in self.columns.iter().filter(|column| lean > 0.0 && column.place != FIXED) {
-            let open_end =
-                f64::from(column.range.hi.is_infinite()) - f64::from(column.range.lo.is_infinite());
-            self.simplex.cost[column.place as usize] -= lean * open_end;
-        }
-        let work_limit = self.simplex.work + WORK_PER_SOLVE;
-        self.work_limit = work_limit;
-        let target = (enough - constant) * scale + 1e-7;
-        let mut end = if self.is_primal_feasible {
-            self.simplex.solve_primal(work_limit, stop)
-        } else {
-            self.simplex.solve_dual(target, work_limit, stop)
-        };
-        if end == End::Unfinished && self.simplex.objective() > target {
-            let bound = self.certify(objective, 1.0 / scale);
-            if bound >= enough {
-                return Outcome { bound, solved: false };
-            }
-            end = self.simplex.solve_dual(f64::INFINITY, work_limit, stop);
-        }
-        self.is_primal_feasible = end == End::Optimal;
-        if end == End::Infeasible {
-            if self.certify(&[], 1.0) > 0.0 {
-                return Outcome { bound: f64::INFINITY, solved: false };
-            }
-            self.simplex.forget_ray();
-        }
-        let mut bound = self.certify(objective, 1.0 / scale);
-        if end == End::Optimal && (bound - constant) * scale < self.simplex.objective() - 1e-9 {
-            self.simplex.refine();
-            bound = self.certify(objective, 1.0 / scale);
-        }
-        Outcome { bound, solved: end == End::Optimal }
+        self.ran_out_of_work
     }
 }

@@ -145,6 +145,15 @@ impl<T: Copy + Default> Growing<T> {
         Some(entry)
     }
 
+    pub fn retain(&mut self, index: usize, keep: impl Fn(&T) -> bool) {
+        let (list, mut kept) = (self.list_mut(index), 0);
+        for at in 0..list.len() {
+            list[kept] = list[at];
+            kept += usize::from(keep(&list[at]));
+        }
+        self.spans[index].length = kept as u32;
+    }
+
     pub fn empty(&mut self, index: usize) {
         self.spans[index].length = 0;
     }

@@ -1,8 +1,7 @@
 //! One program kept through many changes of its columns' ranges. Its answers are checked, but are no proofs.
 
-use super::simplex::{End, FAR};
-use super::{Entry, FIXED, Lp, WORK_PER_SOLVE};
-use arith::Interval;
+use super::engine::{End, Until};
+use super::{Engine, Entry, FIXED, Lp, WORK_PER_SOLVE, dense, sparse};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Rough {
@@ -16,18 +15,6 @@ pub enum Rough {
 }
 
 impl Lp {
-    /// Moves a column's range, and keeps the vertex. A row is stored for the ranges of the time when it is
-    /// added, so `range` must lie within each of those.
-    pub fn set_range(&mut self, column: usize, range: Interval) {
-        let column = &mut self.columns[column];
-        if column.place != FIXED && column.range != range {
-            column.range = range;
-            let scaled = |end: f64| (end - column.shift) / column.scale;
-            self.simplex.set_bounds(column.place as usize, scaled(range.lo), scaled(range.hi));
-            self.is_primal_feasible = false;
-        }
-    }
-
     /// The bound that the multipliers give near the vertex. Unlike a proof, it survives unbounded columns.
     fn supported(&mut self, objective: &[Entry], factor: f64) -> f64 {
         self.certify(objective, factor);
@@ -44,20 +31,22 @@ impl Lp {
     /// Minimizes by the dual method, which may stop once the objective is past `enough`.
     pub fn minimize_roughly(&mut self, objective: &[Entry], enough: f64, stop: &dyn Fn() -> bool) -> Rough {
         let (scale, constant, _) = self.scale(objective);
-        self.simplex.cost.fill(0.0);
-        self.scaled.iter().for_each(|&(place, weight)| self.simplex.cost[place as usize] += weight);
-        let (target, work_limit) = ((enough - constant) * scale, self.simplex.work + WORK_PER_SOLVE);
-        let end = self.simplex.solve_dual(target, work_limit, stop);
-        let scaled = self.simplex.objective();
+        self.load_cost();
+        let (target, work_limit) = ((enough - constant) * scale, self.work() + WORK_PER_SOLVE);
+        let until = Until { enough: target, work_limit: work_limit - self.work, stop };
+        let end = with!(&mut self.engine, simplex => simplex.solve_dual(until));
+        let scaled = self.scaled_objective();
+        self.read_multipliers();
         let value = constant + scaled / scale;
         let slack = 1e-6 * scaled.abs().max(1.0) / scale + 1e-13 * constant.abs();
         match end {
             End::Infeasible if self.supported(&[], 1.0) > -1e-8 => Rough::Beyond(f64::INFINITY),
-            End::Unfinished if self.simplex.work > work_limit || stop() => Rough::Unfinished,
+            End::Unfinished if self.work() > work_limit || stop() => Rough::Unfinished,
             End::Optimal | End::Unfinished if self.supported(objective, 1.0 / scale) >= value - slack => {
                 if value >= enough || scaled > target {
                     Rough::Beyond(value.max(enough))
-                } else if end == End::Optimal && self.simplex.is_nearly_feasible() {
+                } else if end == End::Optimal && with!(&self.engine, simplex => simplex.is_nearly_feasible())
+                {
                     Rough::Optimal(value)
                 } else {
                     Rough::Spoilt
@@ -69,14 +58,15 @@ impl Lp {
 
     /// The rows that the last answer rests on.
     pub fn rows_in_use(&self) -> impl Iterator<Item = usize> + '_ {
-        self.simplex.row_multipliers().filter(|entry| entry.1.abs() > 1e-12).map(|entry| entry.0)
+        self.multipliers.iter().filter(|entry| entry.1.abs() > 1e-12).map(|entry| entry.0)
     }
 
     /// How far the column has gone towards the number that stands in for a missing bound, from 0 to 1.
     pub fn farness(&self, column: usize) -> f64 {
-        match self.columns[column].place {
-            FIXED => 0.0,
-            place => self.simplex.values[place as usize].abs() / FAR,
+        match (self.columns[column].place, &self.engine) {
+            (FIXED, _) => 0.0,
+            (place, Engine::Dense(simplex)) => simplex.value(place as usize).abs() / dense::FAR,
+            (place, Engine::Sparse(simplex)) => simplex.value(place as usize).abs() / sparse::FAR,
         }
     }
 }

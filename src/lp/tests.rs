@@ -52,8 +52,8 @@ fn oracle(case: &Case, objective: &[Entry]) -> f64 {
     problem.solve().map_or(f64::INFINITY, |outcome| outcome.into_solution().unwrap().objective())
 }
 
-fn load(case: &Case) -> Lp {
-    let mut lp = Lp::default();
+fn load(case: &Case, is_sparse: bool) -> Lp {
+    let mut lp = if is_sparse { Lp::sparse() } else { Lp::default() };
     lp.reset(case.ranges.iter().copied());
     for (entries, limits) in &case.rows {
         lp.add_row(entries, *limits);
@@ -69,11 +69,12 @@ fn agree(bound: f64, truth: f64) -> bool {
 fn bounds_match_an_independent_solver_from_cold_warm_and_feasible_starts() {
     let mut rng = fastrand::Rng::with_seed(1);
     let mut infeasible = 0;
-    for _ in 0..1500 {
+    for _ in 0..3000 {
         let case = random_case(&mut rng);
-        let mut lp = load(&case);
+        let mut lp = load(&case, rng.bool());
         if rng.bool() {
-            lp.start_from(0..lp.rows.len(), |column| column % 3 > 0, &|| false);
+            let status = |column: usize| [Status::Upper, Status::Basic, Status::Basic][column % 3];
+            lp.restore(status, |_| Status::Lower, &|| false);
         }
         for _ in 0..3 {
             let objective = random_entries(&mut rng, case.ranges.len());
@@ -83,7 +84,7 @@ fn bounds_match_an_independent_solver_from_cold_warm_and_feasible_starts() {
             infeasible += usize::from(truth.is_infinite());
         }
     }
-    assert!(infeasible > 100 && infeasible < 4000);
+    assert!(infeasible > 100 && infeasible < 8000);
 }
 
 #[test]
@@ -92,7 +93,7 @@ fn ranges_from_reduced_costs_keep_every_good_point() {
     let mut narrowed = 0;
     for _ in 0..300 {
         let mut case = random_case(&mut rng);
-        let (mut lp, objective) = (load(&case), random_entries(&mut rng, case.ranges.len()));
+        let (mut lp, objective) = (load(&case, rng.bool()), random_entries(&mut rng, case.ranges.len()));
         let outcome = lp.minimize(&objective, f64::INFINITY, &|| false);
         if !outcome.solved {
             continue;
@@ -139,7 +140,7 @@ fn free_columns_that_only_rows_hold_get_true_and_mostly_tight_bounds() {
             case.rows.push((vec![(column, third)], *range * third));
             *range = Interval::ENTIRE;
         }
-        let bound = load(&case).minimize(&objective, f64::INFINITY, &|| false).bound;
+        let bound = load(&case, rng.bool()).minimize(&objective, f64::INFINITY, &|| false).bound;
         assert!(bound <= truth + 1e-9, "{bound} against {truth}");
         feasible += usize::from(truth.is_finite());
         tight += usize::from(truth.is_finite() && agree(bound, truth));

@@ -191,6 +191,41 @@ pub fn model(rng: &mut Rng, family: Family, points: usize) -> (Model, Vec<Vec<f6
     (model, points)
 }
 
+/// A model of dozens of variables, made of small ones that a row ties together, and a feasible point of it.
+pub fn joined(rng: &mut Rng, family: Family, parts: usize) -> (Model, Vec<f64>) {
+    let (mut whole, mut point, mut goals) = (Model::default(), Vec::new(), Vec::new());
+    while goals.len() < parts {
+        let (part, points) = model(rng, family, 1);
+        let is_tame = |&(_, value): &(_, Interval)| value.magnitude() < 1e6;
+        let Some(goal) =
+            part.objective.as_ref().filter(|_| feasible_values(&part, &points).iter().any(is_tame))
+        else {
+            continue;
+        };
+        let roots: Vec<ExprId> = part.constraints.iter().map(|row| row.body).chain([goal.body]).collect();
+        let bodies = whole.graph.import(&part.graph, &roots, |graph, j| graph.variable(point.len() + j));
+        let rows = part.constraints.iter().zip(&bodies);
+        whole.constraints.extend(rows.map(|(row, &body)| Constraint { body, ..row.clone() }));
+        goals
+            .push((Real::double(if goal.sense == Sense::Max { -1.0 } else { 1.0 }), bodies[roots.len() - 1]));
+        for (variable, &x) in part.variables.iter().zip(&points[0]) {
+            // One open range would leave the whole with no bound.
+            let end = |end: &Option<Real>, by: f64| end.clone().or_else(|| Some(Real::double(x + by)));
+            let limits =
+                Limits { lower: end(&variable.limits.lower, -8.0), upper: end(&variable.limits.upper, 8.0) };
+            whole.add_variable(Variable { name: format!("x{}", point.len()), limits, ..variable.clone() });
+            point.push(x);
+        }
+    }
+    let terms: Vec<_> = (0..point.len()).map(|j| (Real::ONE, whole.graph.variable(j))).collect();
+    let limits = Limits::at_most(Real::double(point.iter().sum::<f64>() + 0.5));
+    let body = whole.graph.sum(Real::ZERO, terms);
+    whole.constraints.push(Constraint { name: "total".into(), body, limits, span: Span::default() });
+    let body = whole.graph.sum(Real::ZERO, goals);
+    whole.objective = Some(Objective { name: "f".into(), sense: Sense::Min, body, span: Span::default() });
+    (whole, point)
+}
+
 /// Encloses the objective, as minimized, at each of [`model`]'s points that is known to be feasible.
 pub fn feasible_values<'a>(model: &Model, points: &'a [Vec<f64>]) -> Vec<(&'a [f64], Interval)> {
     let objective = model.objective.as_ref().expect("random models have an objective");

@@ -5,7 +5,7 @@
 
 use super::parts::{Goal, Parts};
 use arith::Interval;
-use lp::{Entry, Lp, Rough};
+use lp::{Entry, Lp, Rough, Status};
 use model::event::Plane;
 
 /// The simplex method keeps a dense inverse. At this many columns it takes 200 MB, and a pass over it, which
@@ -66,12 +66,12 @@ pub struct Relaxation<'a> {
 
 impl<'a> Relaxation<'a> {
     pub fn new(parts: &'a Parts<'a>) -> Self {
-        let (lp, cuts, last_used, sources, waiting, point) = Default::default();
+        let (cuts, last_used, sources, waiting, point) = Default::default();
         let (added, is_stale, has_reduction, solves, unit) = (0, true, false, 0, 1.0);
         let columns = parts.ranges.iter().filter(|range| !range.is_point()).count();
         Self {
             parts,
-            lp,
+            lp: Lp::for_columns(columns),
             cuts,
             bytes: size_of::<f64>() * columns.pow(2),
             last_used,
@@ -151,12 +151,13 @@ impl<'a> Relaxation<'a> {
             (vec![false; self.parts.rows.len()], vec![false; self.cuts.len()]);
         for (row, source) in std::mem::take(&mut self.sources).into_iter().enumerate() {
             match source {
-                Source::Row(index) => held_rows[index] = is_warm && self.lp.is_row_active(row),
-                Source::Cut(index) => held_cuts[index] = is_warm && self.lp.is_row_active(row),
+                Source::Row(index) => held_rows[index] = is_warm && self.lp.row_status(row) != Status::Basic,
+                Source::Cut(index) => held_cuts[index] = is_warm && self.lp.row_status(row) != Status::Basic,
             }
         }
-        let loose: Vec<bool> =
-            (0..columns).map(|column| self.solves > 0 && self.lp.is_basic(column)).collect();
+        let status =
+            |column: usize| if self.solves > 0 { self.lp.column_status(column) } else { Status::Lower };
+        let statuses: Vec<Status> = (0..columns).map(status).collect();
         let mu = if self.parts.objective().is_some() { Interval::ENTIRE } else { Interval::ZERO };
         self.lp.reset(self.parts.ranges.iter().copied().chain([mu]));
         let mut held = Vec::new();
@@ -175,7 +176,8 @@ impl<'a> Relaxation<'a> {
                 held.extend(self.add_row(Source::Cut(cut)).filter(|_| is_held));
             }
         }
-        self.lp.start_from(held.into_iter(), |column| loose[column], is_ending);
+        let row = |row: usize| if held.binary_search(&row).is_ok() { Status::Lower } else { Status::Basic };
+        self.lp.restore(|column| statuses[column], row, is_ending);
         (self.added, self.is_stale) = (0, false);
     }
 

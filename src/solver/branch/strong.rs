@@ -4,7 +4,7 @@
 use crate::branch::{Brancher, Split};
 use crate::domain::{Domain, Reason};
 use crate::presolve::Formulation;
-use crate::relax::{Key, Relaxation};
+use crate::relax::{Basis, Relaxation, Start};
 use model::event::Technique;
 
 const MAX_CANDIDATES: usize = 12;
@@ -28,7 +28,7 @@ pub enum Finding {
 /// The node that is about to be split.
 pub struct Parent<'a> {
     pub relaxation: &'a Relaxation,
-    pub basis: &'a [Key],
+    pub basis: &'a Basis,
     pub bound: f64,
     pub cutoff: f64,
     pub is_ending: &'a dyn Fn() -> bool,
@@ -54,7 +54,12 @@ impl StrongBranching {
         });
         domain.restrict(form, split.slot as usize, split.side(is_upper), Reason::of(Technique::Shaving))?;
         domain.propagate(form, 3)?;
-        relaxation.build(form, domain, parent.basis, &[], parent.is_ending);
+        relaxation.build(
+            form,
+            domain,
+            Start { basis: parent.basis, guide: &[], is_root: false },
+            parent.is_ending,
+        );
         let bound = relaxation.solve(form, domain, parent.cutoff, 1, parent.is_ending)?;
         if form.round_up(bound) >= parent.cutoff {
             Err(Reason::cutoff(Technique::Shaving))

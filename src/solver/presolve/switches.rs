@@ -27,6 +27,7 @@ macro_rules! switches {
 
 switches! {
     lp: true, "the LP relaxation";
+    dense: false, "the dense simplex method, which small relaxations use in place of the sparse one";
     probing: true, "strong branching: a look at both children of the best few fractional splits";
     substitution: true, "putting the definition of an objective variable into the objective";
     logs: true, "opening logarithms of products";

@@ -1,56 +1,26 @@
 //! The linear relaxation of a domain: a column for each variable and each nonlinear term, with cuts
 //! between them. Columns are numbered as slots are; a sum is written out wherever it is used.
 
+mod basis;
+mod build;
 mod cuts;
 pub mod forms;
 mod line;
 mod sides;
 mod tighten;
 
-use serde::{Deserialize, Serialize};
+pub use basis::{Basis, Recipe, StoredBasis};
+use basis::{Key, Kind};
+pub use build::Start;
 pub use sides::{Sides, needed_sides};
 
 use crate::domain::{Domain, Reason};
 use crate::presolve::Formulation;
 use arith::{Interval, Number};
-use lp::{Entry, Lp};
+use lp::{Entry, Lp, Status};
 use model::event::Technique;
 use model::{Slot, Step};
-
-/// The simplex method keeps a dense inverse, so past this many columns a node goes without.
-const MAX_COLUMNS: usize = 2500;
-
-/// Names a row, so that a child can start from the rows that held its parent's solution.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Key {
-    pub slot: Slot,
-    pub kind: Kind,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Kind {
-    /// The limits of this row of the system.
-    Constraint(u32),
-    /// One of the term's standing cuts.
-    Envelope(u8),
-    Touching {
-        sign: f64,
-        at: f64,
-    },
-    /// From the separator at this place.
-    Separated(u8, Recipe),
-    /// Not a row: the column was off its bounds.
-    Basic,
-}
-
-/// What a separator needs to make a cut again for another node: which of its structures, which side, and where.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Recipe {
-    pub index: u32,
-    pub above: bool,
-    /// NaN is nowhere in particular.
-    pub at: f64,
-}
+use rustc_hash::FxHashMap;
 
 /// A source of cuts beyond the envelopes of single terms.
 pub trait Separator: dyn_clone::DynClone + Send {
@@ -93,70 +63,71 @@ impl Cuts<'_> {
     }
 }
 
+#[derive(Clone, Copy)]
+struct Row {
+    key: Key,
+    /// How many times the program has been set up since a basis held this cut.
+    idle: u8,
+    /// It is a cut of the basis to start from.
+    is_restored: bool,
+}
+
 #[derive(Clone, Default)]
 pub struct Relaxation {
     lp: Lp,
+    /// The columns' ranges when the program was started and scaled. They hold every later node's.
+    frame: Vec<Interval>,
+    /// The slots' ranges that a sparse program was last set up for, and the slots whose cuts that replaced.
+    ranges: Vec<Interval>,
+    moved: Vec<bool>,
+    /// The row of each tangent of a sparse program: by its slot, whether it is below, and its place.
+    tangents: FxHashMap<(Slot, bool, u64), u32>,
+    stale: Vec<u32>,
+    is_restoring: bool,
+    work: u64,
     pub sides: Vec<Sides>,
     /// The slots that are written out as sums and so have no column.
     inlined: Vec<bool>,
     /// The slots that were live when the program was built. It says nothing of those that have woken since.
     live: Vec<bool>,
     separators: Vec<Box<dyn Separator>>,
-    keys: Vec<Key>,
+    rows: Vec<Row>,
     entries: Vec<Entry>,
     objective: Vec<Entry>,
     objective_constant: Interval,
-    /// For each slot, a bit for each of its keys in the parent's solution.
-    marks: Vec<u8>,
     /// The solution's value of each slot.
     pub values: Vec<f64>,
     /// How much the bound would rise for each unit by which a term's error were removed.
     pub pulls: Vec<f64>,
     /// What the bound would gain if a structure that ends in this slot were exact.
     pub structure_losses: Vec<(Slot, f64)>,
-    /// The multiplier of each row of the system that has one.
-    duals: Vec<(u32, f64)>,
+    /// The multiplier of each row of the system.
+    duals: Vec<f64>,
     /// The reduced cost of each column.
     costs: Vec<f64>,
     /// The rows and columns of the solution.
-    pub basis: Vec<Key>,
+    pub basis: Basis,
     pub solved: bool,
     /// The last bound on the objective less its constant.
     bound: f64,
 }
 
-impl Kind {
-    fn mark(self) -> u8 {
-        match self {
-            Self::Envelope(number) => 1 << number,
-            Self::Constraint(_) => 1 << 6,
-            Self::Basic => 1 << 7,
-            Self::Touching { .. } | Self::Separated(..) => 0,
-        }
-    }
-}
-
 impl Relaxation {
-    /// `root` must hold every domain that this will be used on. `None` if the model is too large.
-    pub fn new(
-        form: &Formulation,
-        root: &[Interval],
-        separators: impl FnOnce() -> Vec<Box<dyn Separator>>,
-    ) -> Option<Self> {
+    /// `root` must hold every domain that this will be used on.
+    pub fn new(form: &Formulation, root: &[Interval], separators: Vec<Box<dyn Separator>>) -> Self {
         let steps = form.bounding.tape.steps();
         let is_sum = |slot: usize| matches!(steps[slot], Step::Sum(..));
         // Writing out sums within sums could take exponential space.
         let inlined: Vec<bool> = (0..steps.len())
             .map(|slot| is_sum(slot) && !form.shape.users(slot).iter().any(|&user| is_sum(user as usize)))
             .collect();
-        (inlined.iter().filter(|&&inlined| !inlined).count() <= MAX_COLUMNS).then(|| {
-            let sides = needed_sides(&form.bounding, root);
-            Self { separators: separators(), sides, inlined, ..Self::default() }
-        })
+        let columns = inlined.iter().filter(|&&inlined| !inlined).count();
+        let lp = if form.switches.dense { Lp::for_columns(columns) } else { Lp::sparse() };
+        Self { lp, separators, sides: needed_sides(&form.bounding, root), inlined, ..Self::default() }
     }
 
     pub fn work(&self) -> u64 {
-        self.lp.work() + self.separators.iter().map(|separator| separator.work()).sum::<u64>()
+        self.work + self.lp.work() + self.separators.iter().map(|separator| separator.work()).sum::<u64>()
     }
 
     /// Gives each separator, or `only` one, its turn, and says whether any said yes.
@@ -200,100 +171,16 @@ impl Relaxation {
     }
 
     fn add_entries(&mut self, key: Key, limits: Interval) -> bool {
-        let added = self.lp.add_row(&self.entries, limits).is_some();
-        if added {
-            self.keys.push(key);
+        let Some(index) = self.lp.add_row(&self.entries, limits) else { return false };
+        let row = Row { key, idle: 0, is_restored: self.is_restoring };
+        match self.rows.get_mut(index) {
+            Some(spare) => *spare = row,
+            None => self.rows.push(row),
         }
-        added
-    }
-
-    /// Sets the program up for `domain`, to start from `basis`, with tangents also at the slot values `guide`.
-    pub fn build(
-        &mut self,
-        form: &Formulation,
-        domain: &Domain,
-        basis: &[Key],
-        guide: &[f64],
-        is_ending: &dyn Fn() -> bool,
-    ) {
-        let (system, ranges) = (&form.bounding, &domain.ranges);
-        let columns = ranges.iter().zip(&self.inlined).zip(&domain.live);
-        self.lp.reset(
-            columns.map(|((&range, &inlined), &live)| if inlined || !live { Interval::ZERO } else { range }),
-        );
-        self.live.clone_from(&domain.live);
-        self.keys.clear();
-        self.solved = false;
-        for (row, index) in system.rows.iter().zip(0..) {
-            if self.inlined[row.slot as usize] {
-                let key = Key { slot: row.slot, kind: Kind::Constraint(index) };
-                self.add(form, key, &[(row.slot, Interval::ONE)], row.outer);
-            }
+        if let (Kind::Touching { sign, at }, true) = (key.kind, self.lp.is_sparse()) {
+            self.tangents.insert((key.slot, sign > 0.0, at.to_bits()), index as u32);
         }
-        for slot in (form.variables()..ranges.len()).filter(|&slot| domain.live[slot]) {
-            match system.tape.steps()[slot] {
-                Step::Sum(_, terms) if self.inlined[slot] => {
-                    if form.shape.nonlinear[slot] && system.tape.terms(terms).len() > 1 {
-                        let key = Key { slot: slot as Slot, kind: Kind::Envelope(0) };
-                        self.add(form, key, &[(key.slot, Interval::ONE)], ranges[slot]);
-                    }
-                }
-                Step::Sum(constant, terms) => {
-                    self.entries.clear();
-                    self.entries
-                        .extend(system.tape.terms(terms).iter().map(|&(weight, term)| (term, weight)));
-                    self.entries.push((slot as Slot, -Interval::ONE));
-                    self.add_entries(Key { slot: slot as Slot, kind: Kind::Envelope(0) }, -constant);
-                }
-                _ => self.add_envelope(form, domain, slot as Slot),
-            }
-        }
-
-        self.marks.clear();
-        self.marks.resize(ranges.len(), 0);
-        let standing = self.keys.len();
-        for key in basis {
-            self.marks[key.slot as usize] |= key.kind.mark();
-            match key.kind {
-                Kind::Touching { sign, at } => {
-                    self.add_touching(form, domain, key.slot, (sign, at), f64::NEG_INFINITY)
-                }
-                Kind::Separated(by, recipe) => self.ask((form, domain), Some(by), |separator, cuts| {
-                    separator.restore(cuts, recipe);
-                    true
-                }),
-                _ => false,
-            };
-        }
-        let is_active = |&(row, key): &(usize, &Key)| {
-            row >= standing || self.marks[key.slot as usize] & key.kind.mark() != 0
-        };
-        let rows = self.keys.iter().enumerate().filter(is_active).map(|(row, _)| row);
-        self.lp.start_from(rows, |column| self.marks[column] & Kind::Basic.mark() != 0, is_ending);
-
-        for slot in form.variables()..guide.len() {
-            if let Step::Unary(_, a) = system.tape.steps()[slot]
-                && ranges[a as usize].contains(guide[a as usize])
-            {
-                for sign in [1.0, -1.0] {
-                    if self.sides[slot].has(sign) {
-                        self.add_touching(
-                            form,
-                            domain,
-                            slot as Slot,
-                            (sign, guide[a as usize]),
-                            f64::NEG_INFINITY,
-                        );
-                    }
-                }
-            }
-        }
-        self.ask((form, domain), None, |separator, cuts| {
-            separator.start(cuts, !basis.is_empty(), guide);
-            true
-        });
-        self.objective_constant = self.write_out(form, &[(system.objective, Interval::ONE)]);
-        std::mem::swap(&mut self.objective, &mut self.entries);
+        true
     }
 
     fn read_values(&mut self, form: &Formulation) {
@@ -339,6 +226,8 @@ impl Relaxation {
         let enough = cutoff - self.objective_constant.lo;
         let mut best = f64::NEG_INFINITY;
         let mut stalls = 0;
+        // A single round is only a look. Otherwise a sparse program, which hears `is_ending`, is solved to the end.
+        self.lp.budget = (self.lp.is_sparse() && rounds > 1).then_some(u64::MAX);
         for round in 0.. {
             let outcome = self.lp.minimize(&self.objective, enough, is_ending);
             if outcome.bound == f64::INFINITY {
@@ -380,13 +269,13 @@ impl Relaxation {
             Kind::Envelope(_) => !matches!(form.bounding.tape.steps()[key.slot as usize], Step::Sum(..)),
             _ => true,
         };
-        let rows = self.keys.iter().enumerate().filter(move |(_, key)| is_cut(key));
-        rows.filter(|(row, _)| self.lp.is_row_active(*row)).map(|(row, _)| self.lp.row(row))
+        let rows = self.rows.iter().enumerate().filter(move |(_, row)| is_cut(&row.key));
+        rows.filter(|(row, _)| self.lp.row_status(*row) != Status::Basic).map(|(row, _)| self.lp.row(row))
     }
 
     /// The constraint with the largest part in the last proof of infeasibility.
     fn most_to_blame(&self, form: &Formulation) -> u32 {
-        let row = |&(row, _): &(usize, f64)| match self.keys[row] {
+        let row = |&(row, _): &(usize, f64)| match self.rows[row].key {
             Key { kind: Kind::Constraint(index), .. } => (true, index),
             Key { slot, .. } => (false, form.shape.first_row[slot as usize]),
         };
@@ -405,15 +294,16 @@ impl Relaxation {
         self.pulls.clear();
         self.pulls.extend(self.costs.iter().map(|cost| cost.abs()));
         self.duals.clear();
+        self.duals.resize(form.bounding.rows.len(), 0.0);
         for &(row, dual) in self.lp.duals() {
-            let error = match self.keys[row].kind {
+            let error = match self.rows[row].key.kind {
                 Kind::Separated(by, recipe) => {
                     self.separators[usize::from(by)].error(form, recipe, &self.values)
                 }
                 _ => None,
             };
-            match (self.keys[row], error) {
-                (Key { kind: Kind::Constraint(index), .. }, _) => self.duals.push((index, dual)),
+            match (self.rows[row].key, error) {
+                (Key { kind: Kind::Constraint(index), .. }, _) => self.duals[index as usize] = dual,
                 (Key { slot, .. }, Some(error)) => {
                     self.structure_losses.extend(error.is_finite().then_some((slot, (dual * error).abs())));
                 }
@@ -422,17 +312,28 @@ impl Relaxation {
                 }
             }
         }
-        self.basis.clear();
-        self.basis
-            .extend((0..self.keys.len()).filter(|&row| self.lp.is_row_active(row)).map(|row| self.keys[row]));
-        let basic = (0..self.values.len()).filter(|&slot| self.lp.is_basic(slot));
-        self.basis.extend(basic.map(|slot| Key { slot: slot as Slot, kind: Kind::Basic }));
+        self.basis.start((0..self.values.len()).map(|slot| self.lp.column_status(slot)), self.duals.len());
+        for (index, row) in self.rows.iter().enumerate() {
+            match self.lp.row_status(index) {
+                Status::Basic => {}
+                status => self.basis.add_active(row.key, status),
+            }
+        }
     }
 
     /// The multiplier of the system's row `index`, whose body is `slot`.
     pub fn dual(&self, slot: Slot, index: u32) -> f64 {
-        let of_column = || if self.inlined[slot as usize] { 0.0 } else { self.costs[slot as usize] };
-        self.duals.iter().find(|dual| dual.0 == index).map_or_else(of_column, |dual| dual.1)
+        if self.inlined[slot as usize] { self.duals[index as usize] } else { self.costs[slot as usize] }
+    }
+
+    /// A direction of the variables in which the objective seemed to fall for ever, if the program told of one.
+    pub fn ray(&self, form: &Formulation) -> Option<Vec<f64>> {
+        (!self.lp.ray().is_empty()).then(|| {
+            let mut direction = vec![0.0; self.inlined.len()];
+            self.lp.ray().iter().for_each(|&(slot, rate)| direction[slot as usize] = rate);
+            direction.truncate(form.variables());
+            direction
+        })
     }
 
     /// By how much a term's value in the solution is off its function, on a side where that matters.

@@ -27,7 +27,8 @@ impl Relaxation {
     /// Adds a row that keeps the objective within `cutoff`, and says whether that may leave a point.
     pub fn cut_off(&mut self, form: &Formulation, cutoff: f64, stop: &dyn Fn() -> bool) -> bool {
         self.entries.clone_from(&self.objective);
-        let key = Key { slot: form.bounding.objective, kind: Kind::Envelope(0) };
+        let key = Key { slot: form.bounding.objective, kind: Kind::Cutoff };
+        self.lp.budget = None;
         !self.add_entries(key, Interval::at_most(self.ceiling(cutoff)))
             || self.lp.minimize(&self.objective, f64::INFINITY, stop).bound < f64::INFINITY
     }

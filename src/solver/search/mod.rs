@@ -8,6 +8,7 @@ mod host;
 mod journal;
 mod levels;
 mod limits;
+mod lineage;
 mod listing;
 mod node;
 mod prelude;

@@ -2,7 +2,7 @@
 
 use crate::branch::{Obstacle, Split};
 use crate::domain::Reason;
-use crate::relax::Key;
+use crate::relax::StoredBasis;
 use arith::Interval;
 use model::Slot;
 use model::event::{NodeId, NodeRecord};
@@ -12,7 +12,9 @@ use std::sync::Arc;
 /// What a node takes over from its parent. Siblings share it.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Inherited {
-    /// The slots that are narrower than at the root, and their ranges.
+    /// An ancestor's, which holds many changes that its descendants need not repeat.
+    pub base: Option<Arc<Inherited>>,
+    /// The slots that are narrower than there, or else than at the root, and their ranges.
     pub slots: Box<[Slot]>,
     pub ranges: Box<[Interval]>,
     /// They are all that FBBT left. Otherwise it must find the rest again, as after a resume or to save memory.
@@ -20,7 +22,7 @@ pub struct Inherited {
     /// The terms that were branched on.
     pub branched: Box<[Slot]>,
     /// Where the parent's linear program ended.
-    pub basis: Box<[Key]>,
+    pub basis: StoredBasis,
 }
 
 impl Inherited {
@@ -58,10 +60,8 @@ impl Node {
     /// About how much memory it takes, with what it inherits.
     pub fn bytes(&self) -> usize {
         let Inherited { slots, ranges, branched, basis, .. } = &*self.inherited;
-        let lists = size_of_val(&slots[..])
-            + size_of_val(&ranges[..])
-            + size_of_val(&branched[..])
-            + size_of_val(&basis[..]);
+        let lists =
+            size_of_val(&slots[..]) + size_of_val(&ranges[..]) + size_of_val(&branched[..]) + basis.bytes();
         2 * size_of::<Self>() + size_of::<Inherited>() + lists
     }
 }

@@ -2,14 +2,15 @@
 
 use super::host::Host;
 use super::journal::{Detail, Journal};
+use super::lineage::Lineage;
 use super::node::{Inherited, Node, Outcome, Verdict};
 use super::processor::Processor;
 use super::scheduler::{Account, Ration, Turn};
 use super::technique::{Advice, Context, Entry, Heuristic, Kind, Notes, Propagator, Stage};
 use crate::branch::{Brancher, Finding, Obstacle, Parent, StrongBranching};
-use crate::domain::{Domain, Mark, Reason, edges};
+use crate::domain::{Domain, Reason, edges};
 use crate::presolve::{Formulation, Switches};
-use crate::relax::{Key, Relaxation};
+use crate::relax::{Basis, Relaxation, Start};
 use arith::Interval;
 use model::Slot;
 use model::event::{SplitRule, Technique, TechniqueUse};
@@ -62,15 +63,17 @@ pub struct Worker<'a> {
     /// What the techniques and strong branching count for themselves.
     own_work: u64,
     domain: Domain,
-    /// The domain that every node narrows, unless it is empty.
-    root: Result<Mark, Reason>,
+    /// The way back to the domain that every node narrows, unless that is empty.
+    lineage: Result<Lineage, Reason>,
     /// The current node's.
     bound: f64,
     depth: u32,
     relaxation: Option<Relaxation>,
     /// Whether the relaxation has a solution for the current node.
     relaxed: bool,
-    basis: Vec<Key>,
+    basis: Basis,
+    /// What the current node's basis was stored against.
+    reference: Arc<[u8]>,
     /// The terms that were branched on, on the way to the current node.
     branched: Vec<Slot>,
     /// How many points the search had taken when this was fetched, the last of them, and each slot's value there.
@@ -97,9 +100,8 @@ impl<'a> Worker<'a> {
             Kind::Separator(detect) if is_on(entry) => detect(form, &domain.ranges),
             _ => None,
         };
-        let relaxation = (root.is_ok() && form.switches.lp && !is_late()).then(|| {
-            Relaxation::new(form, &domain.ranges, || strategy.iter().filter_map(separator).collect())
-        });
+        let relaxation = (root.is_ok() && form.switches.lp && !is_late())
+            .then(|| Relaxation::new(form, &domain.ranges, strategy.iter().filter_map(separator).collect()));
         let scheduled = |entry: &Entry| {
             let tool = match entry.kind {
                 Kind::Propagator(technique, detect) if is_on(entry) => {
@@ -120,14 +122,15 @@ impl<'a> Worker<'a> {
             strategy,
             techniques: strategy.iter().filter_map(scheduled).collect(),
             own_work: 0,
-            root: root.map(|()| domain.mark(form)),
+            lineage: root.map(|()| Lineage::new(domain.mark(form))),
             brancher: Brancher::new(&domain.ranges),
             domain,
             bound: f64::NEG_INFINITY,
             depth: 0,
-            relaxation: relaxation.flatten(),
+            relaxation,
             relaxed: false,
-            basis: Vec::new(),
+            basis: Basis::default(),
+            reference: Arc::default(),
             branched: Vec::new(),
             incumbents: 0,
             incumbent: Vec::new(),
@@ -182,16 +185,9 @@ impl<'a> Worker<'a> {
     fn take_up(&mut self, node: &Node, detail: Detail) -> Result<(), Reason> {
         let (form, inherited, reason) = (self.form, &*node.inherited, Reason::of(Technique::Branching));
         let domain = &mut self.domain;
-        let mut outcome = self.root.as_ref().map(|root| domain.undo(root)).map_err(|reason| *reason);
-        if inherited.is_propagated {
-            domain.replay(form, inherited.changes());
-        } else {
-            domain.queue_all(form);
-            let restrict =
-                |(slot, range): (Slot, Interval)| domain.restrict(form, slot as usize, range, reason);
-            outcome = outcome.and_then(|()| inherited.changes().try_for_each(restrict));
-        }
-        inherited.basis[..].clone_into(&mut self.basis);
+        let lineage = self.lineage.as_mut().map_err(|reason| *reason);
+        let mut outcome = lineage.and_then(|lineage| lineage.take_up(form, &node.inherited, domain));
+        self.reference = self.basis.load(&inherited.basis);
         inherited.branched[..].clone_into(&mut self.branched);
         if let Some((split, is_upper)) = node.origin {
             if split.slot as usize >= form.variables() && !self.branched.contains(&split.slot) {
@@ -224,11 +220,12 @@ impl<'a> Worker<'a> {
     fn relax(&mut self, host: &dyn Host) -> Result<(), Reason> {
         let (rounds, is_ending) = (self.for_depth(CUT_ROUNDS), &|| host.is_ending());
         let Some(relaxation) = &mut self.relaxation else { return Ok(()) };
-        relaxation.build(self.form, &self.domain, &self.basis, &self.guide, is_ending);
+        let start = Start { basis: &self.basis, guide: &self.guide, is_root: self.depth == 0 };
+        relaxation.build(self.form, &self.domain, start, is_ending);
         let bound = relaxation.solve(self.form, &self.domain, host.cutoff(), rounds, is_ending);
         self.relaxed = relaxation.solved;
         if self.relaxed {
-            self.basis.clone_from(&relaxation.basis);
+            self.basis.copy_from(&relaxation.basis);
         }
         let outcome = bound.map(|bound| self.bound = self.bound.max(bound));
         self.end_phase(host, Technique::Relaxation, outcome)
@@ -393,16 +390,17 @@ impl<'a> Worker<'a> {
             }
         };
         self.journal.book(Technique::Branching, false);
-        let mut slots = self.domain.changed_since(self.root.as_ref().map_err(|reason| *reason)?);
+        let (base, mark) = self.lineage.as_ref().map_err(|reason| *reason)?.last();
+        let mut slots = self.domain.changed_since(mark);
         let is_propagated = !host.is_crowded();
         slots.retain(|slot| {
             is_propagated || (*slot as usize) < self.form.variables() || self.branched.contains(slot)
         });
         let ranges = slots.iter().map(|&slot| self.domain.ranges[slot as usize]).collect();
-        let (branched, basis) = (self.branched[..].into(), self.basis[..].into());
+        let (branched, basis) = (self.branched[..].into(), self.basis.store(&mut self.reference));
         Ok(Verdict::Split(
             split,
-            Arc::new(Inherited { slots: slots.into(), ranges, is_propagated, branched, basis }),
+            Arc::new(Inherited { base, slots: slots.into(), ranges, is_propagated, branched, basis }),
         ))
     }
 }

@@ -46,7 +46,8 @@ impl Host for FixedCutoff {
 /// Follows `point` down the tree, through every technique that must keep it.
 fn follow(model: &Model, point: &[f64], value: Interval, cutoff: f64, seed: u64) -> Vec<Candidate> {
     // These discard points that a neighbour beats, so they are tested on whole searches.
-    let without = ["monotonicity", "newton"].map(String::from).to_vec();
+    let mut without = ["monotonicity", "newton"].map(String::from).to_vec();
+    without.extend((seed % 2 == 1).then(|| "dense".into()));
     let form = Formulation::new(model, &filled!(Options { without, ..Options::default() }));
     let mut slots = Vec::new();
     form.bounding.tape.eval(point.iter().map(|&x| Interval::point(x)), &mut slots);
@@ -69,9 +70,17 @@ fn follow(model: &Model, point: &[f64], value: Interval, cutoff: f64, seed: u64)
         else {
             break;
         };
+        // A visit to the sibling leaves cuts in a sparse program that do not hold the point.
+        let origin = Some((split, !is_upper));
+        let sibling = Node { id: 0, depth: node.depth + 1, bound, inherited: inherited.clone(), origin };
+        if seed % 4 == 1 {
+            worker.process(&sibling, Detail::Nothing, None, &host);
+        }
         node = Node { id: 0, depth: node.depth + 1, bound, inherited, origin: Some((split, is_upper)) };
         // As if it had come from another machine.
-        node = postcard::from_bytes(&postcard::to_allocvec(&node).unwrap()).unwrap();
+        if node.depth % 3 == 0 {
+            node = postcard::from_bytes(&postcard::to_allocvec(&node).unwrap()).unwrap();
+        }
     }
     host.offered.into_inner()
 }
@@ -99,6 +108,27 @@ fn a_feasible_point_below_the_cutoff_survives_every_step() {
         }
     }
     assert!(followed > 800 && proved > 800, "{followed} points were followed, and {proved} proved");
+}
+
+#[test]
+fn a_feasible_point_survives_in_models_of_dozens_of_variables() {
+    let mut followed = 0;
+    for seed in random::seeds(40) {
+        let rng = &mut Rng::with_seed(seed);
+        let family = [Family::Smooth, Family::Kinked, Family::All][rng.usize(..3)];
+        let parts = rng.usize(10..40);
+        let (model, point) = random::joined(rng, family, parts);
+        for (point, value) in random::feasible_values(&model, &[point]) {
+            followed += 1;
+            let cutoff = [f64::INFINITY, value.hi + 0.1][rng.usize(..2)];
+            let offered = follow(&model, point, value, cutoff, 4 * seed + 1);
+            offered
+                .iter()
+                .filter(|found| found.upper.is_finite())
+                .for_each(|found| assert_is_feasible(&model, found, seed));
+        }
+    }
+    assert!(followed >= 40, "{followed}");
 }
 
 /// Intervals on the model as written must not refute a proof.

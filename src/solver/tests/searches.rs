@@ -19,8 +19,9 @@ fn no_sampled_point_beats_the_bound_of_a_random_problem() {
         let rng = &mut Rng::with_seed(seed);
         let family = [Family::Smooth, Family::Kinked, Family::All][rng.usize(..3)];
         let (model, points) = random::model(rng, family, 300);
-        let report =
-            solve(&model, &filled!(Options { node_limit: Some(150), ..one_thread() }), Link::default());
+        let without = Vec::from_iter(rng.bool().then(|| "dense".into()));
+        let options = filled!(Options { node_limit: Some(150), without, ..one_thread() });
+        let report = solve(&model, &options, Link::default());
         let bound =
             if model.sense() == Some(Sense::Max) { report.upper.map(|upper| -upper) } else { report.lower };
         for (point, value) in random::feasible_values(&model, &points) {
@@ -307,7 +308,7 @@ fn rounding_many_integers_does_not_take_quadratic_work() {
     };
     let [small, large] = work_at_two_sizes(5000, text, |form, worker, host| {
         let bound = -worker.process(&Node::default(), Detail::Nothing, None, &host).bound;
-        assert!((2.5..=4.0).contains(&(bound / form.variables() as f64)), "{bound}");
+        assert!((2.4..=2.5).contains(&(bound / form.variables() as f64)), "{bound}");
     });
     assert!(small > 0 && large < 6 * small, "{small} and {large}");
 }

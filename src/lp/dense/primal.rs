@@ -3,17 +3,18 @@
 
 use super::choice::{first_to_block, highest};
 use super::{Active, DUAL_TOLERANCE, End, PRIMAL_TOLERANCE, Simplex};
+use crate::engine::Until;
 use arith::{add_multiple, dot, on_widest_registers};
 
 impl Simplex {
     /// The primal method, for a new cost at a feasible vertex.
-    pub fn solve_primal(&mut self, work_limit: u64, stop: &dyn Fn() -> bool) -> End {
+    pub fn solve_primal(&mut self, until: Until) -> End {
         if self.is_stale() {
-            return self.solve_dual(f64::INFINITY, work_limit, stop);
+            return self.solve_dual(Until { enough: f64::INFINITY, ..until });
         }
         on_widest_registers(
             #[inline(always)]
-            || self.pivot_primally(work_limit, stop),
+            || self.pivot_primally(until.work_limit, until.stop),
         )
     }
 

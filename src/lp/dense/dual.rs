@@ -3,11 +3,12 @@
 
 use super::choice::{first_to_block, highest};
 use super::{Active, DUAL_TOLERANCE, End, PRIMAL_TOLERANCE, Simplex};
+use crate::engine::Until;
 use arith::{dot, on_widest_registers};
 
 impl Simplex {
     /// The dual method, from any vertex. It may stop once the objective is past `enough`.
-    pub fn solve_dual(&mut self, enough: f64, work_limit: u64, stop: &dyn Fn() -> bool) -> End {
+    pub fn solve_dual(&mut self, Until { enough, work_limit, stop }: Until) -> End {
         on_widest_registers(
             #[inline(always)]
             || self.pivot_dually(enough, work_limit, stop),

@@ -10,25 +10,17 @@ mod inverse;
 mod primal;
 mod rows;
 
+use crate::engine::{End, PRIMAL_TOLERANCE, Status};
+use crate::lu::refill;
 use arith::{dot, on_widest_registers};
 use inverse::{Inverse, add_row};
 use rows::Rows;
 
 /// Stands in for a missing bound. A proof never relies on it.
 pub const FAR: f64 = 1e9;
-pub const PRIMAL_TOLERANCE: f64 = 1e-9;
 const DUAL_TOLERANCE: f64 = 1e-11;
 const PIVOTS_BETWEEN_REBUILDS: usize = 400;
 const SMALL: usize = 200;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum End {
-    Optimal,
-    /// The multipliers are a ray that shows it.
-    Infeasible,
-    /// Out of pivots, or past the value asked for. The multipliers still give a bound.
-    Unfinished,
-}
 
 /// A constraint of the vertex. `side` is 1 at its lower limit, -1 at its upper, and 0 for a free column.
 #[derive(Clone, Copy, Debug)]
@@ -47,7 +39,7 @@ pub struct Simplex {
     tolerances: Vec<f64>,
     pub cost: Vec<f64>,
     /// The value of every constraint; the first `n` are the point.
-    pub values: Vec<f64>,
+    values: Vec<f64>,
     is_active: Vec<bool>,
     /// For each position: its constraint and side, and 1 if its limits differ or else 0. All but the first are
     /// as wide as the inverse.
@@ -67,12 +59,7 @@ pub struct Simplex {
     weights: Vec<f64>,
     since_rebuild: usize,
     /// Multiplications so far, roughly: a clock that repeats exactly.
-    pub work: u64,
-}
-
-fn refill<T: Clone>(vector: &mut Vec<T>, length: usize, value: T) {
-    vector.clear();
-    vector.resize(length, value);
+    work: u64,
 }
 
 impl Simplex {
@@ -115,8 +102,23 @@ impl Simplex {
         self.work += (n * n / 4) as u64;
     }
 
-    /// Adds a row unless the columns' bounds imply it.
-    pub fn add_row(&mut self, entries: &[(u32, f64)], lower: f64, upper: f64, tolerance: f64) -> bool {
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
+    #[inline]
+    pub fn value(&self, column: usize) -> f64 {
+        self.values[column]
+    }
+
+    /// Adds a row and gives its number, unless the columns' bounds imply it.
+    pub fn add_row(
+        &mut self,
+        entries: &[(u32, f64)],
+        lower: f64,
+        upper: f64,
+        tolerance: f64,
+    ) -> Option<usize> {
         let (mut least, mut most, mut value) = (0.0, 0.0, 0.0);
         for &(column, weight) in entries {
             let (a, b) = (weight * self.lower[column as usize], weight * self.upper[column as usize]);
@@ -126,7 +128,7 @@ impl Simplex {
         }
         self.work += 20 * entries.len() as u64;
         if least >= lower - tolerance && most <= upper + tolerance {
-            return false;
+            return None;
         }
         // With both limits finite, a multiplier of either sign is feasible at one of them.
         let (lower, upper) = (lower.max(least.min(upper) - 1.0), upper.min(most.max(lower) + 1.0));
@@ -136,11 +138,14 @@ impl Simplex {
         self.tolerances.push(tolerance);
         self.values.push(value);
         self.is_active.push(false);
-        true
+        Some(self.values.len() - self.n - 1)
     }
 
     /// Moves a column's bounds. The next dual solve takes the point along.
     pub fn set_bounds(&mut self, column: usize, lower: f64, upper: f64) {
+        if (self.lower[column], self.upper[column]) == (lower.max(-FAR), upper.min(FAR)) {
+            return;
+        }
         let was_open = self.lower[column] <= -FAR || self.upper[column] >= FAR;
         (self.lower[column], self.upper[column]) = (lower.max(-FAR), upper.min(FAR));
         if self.is_active[column]
@@ -161,12 +166,13 @@ impl Simplex {
         })
     }
 
-    pub fn is_nonbasic(&self, column: usize) -> bool {
-        self.is_active[column]
+    /// The side is not told, since the multipliers' signs choose it at each start.
+    pub fn column_status(&self, column: usize) -> Status {
+        if self.is_active[column] { Status::Lower } else { Status::Basic }
     }
 
-    pub fn is_row_active(&self, row: usize) -> bool {
-        self.is_active[self.n + row]
+    pub fn row_status(&self, row: usize) -> Status {
+        self.column_status(self.n + row)
     }
 
     /// Each active row's multiplier, or after [`End::Infeasible`] its part in the ray.
@@ -181,14 +187,6 @@ impl Simplex {
             .chain(self.unmet.map(|unmet| (unmet.constraint, unmet.side)))
             .filter(|&(constraint, weight)| constraint >= self.n && weight != 0.0)
             .map(|(constraint, weight)| (constraint - self.n, weight))
-    }
-
-    /// The active rows' multipliers for a cost of one on this column alone.
-    pub fn multipliers_for(&self, column: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
-        let active = self.active.iter().zip(self.inverse.row(column));
-        active
-            .filter(|&(&active, weight)| active >= self.n && weight.abs() > 1e-13)
-            .map(|(active, &weight)| (active - self.n, weight))
     }
 
     /// Goes back from the ray to the multipliers.
