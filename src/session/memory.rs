@@ -24,7 +24,8 @@ impl Memory {
                 Event::Statistics(uses) => size_of_val(&uses[..]),
                 Event::Note(text) | Event::Term { text, .. } => text.len(),
                 Event::Incumbent(best) => {
-                    128 + best.point.len() * if matches!(best.proof, Proof::Miranda { .. }) { 64 } else { 8 }
+                    let has_box = matches!(best.proof, Proof::Miranda { .. } | Proof::Brouwer { .. });
+                    128 + best.point.len() * if has_box { 64 } else { 8 }
                 }
                 Event::Finished(report) => 256 + 64 * report.point.as_ref().map_or(0, Vec::len),
                 Event::Planes(turn) => {

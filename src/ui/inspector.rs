@@ -243,6 +243,12 @@ pub fn proof<'a>(cx: &Context, best: &Incumbent, width: usize) -> Vec<Line<'a>> 
             let why = "each equation has opposite signs on two opposite faces of this box, so the box holds a solution";
             (Role::Good, format!("✓ Proved feasible by Miranda's theorem: {why}."))
         }
+        Proof::Brouwer { region } => {
+            let width = text::short(region.iter().map(|range| range.width()).fold(0.0, f64::max), 2);
+            let why =
+                format!("a Newton step maps a box {width} wide into itself, so the box holds a solution");
+            (Role::Good, format!("✓ Proved feasible by Brouwer's theorem: {why}."))
+        }
         Proof::Failed(why) => (
             Role::Warning,
             format!(

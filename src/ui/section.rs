@@ -54,5 +54,9 @@ pub fn face_lines<'a>(cx: &Context, region: &[Interval], faces: &[Face]) -> Vec<
                 .into(),
         );
     }
+    if faces.len() > MOST_ROWS {
+        let rest = words::count((faces.len() - MOST_ROWS) as u64, "more equation");
+        lines.push(cx.theme.span(Role::Faint, format!("  and {rest}")).into());
+    }
     lines
 }

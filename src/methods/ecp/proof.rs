@@ -36,7 +36,7 @@ impl Host for Collector<'_, '_> {
     }
 
     fn offer(&self, candidate: Candidate) -> bool {
-        self.found.borrow_mut().push(candidate);
+        self.found.borrow_mut().extend(Some(candidate).filter(|candidate| !candidate.is_rough));
         true
     }
 

@@ -159,6 +159,8 @@ pub enum Proof {
     Miranda { region: Vec<Interval>, faces: Vec<Face> },
     /// Not proved; the sentence names the test that failed.
     Failed(String),
+    /// Brouwer's theorem puts a feasible point in this box, in which more variables move than there are equations.
+    Brouwer { region: Vec<Interval> },
 }
 
 /// One equation, after preconditioning, on the two faces of a box that are opposite in one variable.

@@ -5,9 +5,20 @@ use crate::heuristics::piece;
 use crate::nlp::Local;
 use crate::presolve::Formulation;
 use crate::search::{Host, Journal};
-use crate::verify::{Prover, allowed};
+use crate::verify::{Candidate, Prover, allowed};
 use arith::Interval;
+use model::Step;
 use model::event::Technique;
+
+/// With no jumps to take out, a piece seldom repays its rebuilding beyond this many variables.
+const MAX_SMOOTH_PIECE: usize = 500;
+/// With more variables, a feasible start is proved before a local solve, which may not end in time.
+const MAX_QUICK_SOLVE: usize = 200;
+
+/// Whether the problem is linear once its whole variables are fixed.
+fn is_linear(form: &Formulation) -> bool {
+    form.stated.tape.steps().iter().all(|step| matches!(step, Step::Var | Step::Sum(..)))
+}
 
 #[derive(Clone, Debug, Default)]
 pub struct Finder {
@@ -87,10 +98,12 @@ impl Finder {
         let objective = self.objective(form);
         let slack = 0.05 * host.gap_at(objective);
         let found =
-            self.prover.prove(form, &self.local.patch, &self.point, objective, slack, &|| host.is_ending());
+            self.prover.prove(form, &self.local.patch, &self.point, objective + slack, &|| host.is_ending());
         let found = found.filter(|found| found.upper.is_finite() || !self.is_refuted(form, &found.point));
-        let needs_piece =
-            form.switches.pieces && found.as_ref().is_none_or(|found| found.upper > objective + slack);
+        let has_jumps = self.local.patch.rows.len() > form.stated.rows.len();
+        let needs_piece = form.switches.pieces
+            && (has_jumps || form.variables() <= MAX_SMOOTH_PIECE)
+            && found.as_ref().is_none_or(|found| found.upper > objective + slack);
         let prove = |piece: &Formulation, host: &dyn Host| {
             let mut finder = Self::default();
             finder.try_point(piece, &self.point, form.switches.local, host);
@@ -99,20 +112,31 @@ impl Finder {
         let on_piece = needs_piece.then(|| {
             piece::prove(form, (&self.point, &self.local.patch.values), host, &prove, &mut self.piece_work)
         });
-        on_piece.flatten().into_iter().chain(found).fold(false, |taken, found| host.offer(found) | taken)
+        let is_taken = |found: Candidate| !found.is_rough & host.offer(found);
+        on_piece.flatten().into_iter().chain(found).fold(false, |taken, found| is_taken(found) | taken)
     }
 
     /// Solves locally from the settled point, and proves the result.
     pub(super) fn descend(&mut self, form: &Formulation, host: &dyn Host, journal: &mut Journal) -> bool {
         let was_promising = self.is_promising(form, host);
+        let mut found = false;
+        if was_promising && form.variables() > MAX_QUICK_SOLVE {
+            found = self.prove(form, host);
+            journal.book(Technique::Proof, found);
+            // The relaxation of a linear problem finds its better points.
+            if found && form.switches.lp && is_linear(form) {
+                return true;
+            }
+        }
         let direct = was_promising.then(|| self.prover.check(form, &self.point)).flatten();
         let solved = self.local.solve(&form.stated, &mut self.point, host.to_beat(), &|| host.is_ending());
         journal.book(Technique::LocalSolve, solved);
         self.local.patch.evaluate(&form.stated, &self.point);
-        let mut found = false;
-        if (solved || was_promising) && self.objective(form) < host.to_beat() {
-            found = self.prove(form, host);
-            journal.book(Technique::Proof, found);
+        if (solved || was_promising || self.is_promising(form, host)) && self.objective(form) < host.to_beat()
+        {
+            let is_proved = self.prove(form, host);
+            journal.book(Technique::Proof, is_proved);
+            found |= is_proved;
         }
         direct.is_some_and(|direct| host.offer(direct)) || found
     }

@@ -13,6 +13,8 @@ pub struct Best {
     pub proved: Option<Candidate>,
     /// Clearly better than the proved point.
     pub unproved: Option<Candidate>,
+    /// Clearly better than both, and feasible only to a tolerance. It prunes nothing.
+    pub rough: Option<Candidate>,
     /// The search has given up on a proof, and prunes with the unproved point.
     pub trusts_unproved: bool,
 }
@@ -44,12 +46,17 @@ impl Best {
             |value: f64, other: f64| other.is_infinite() || value < other - 0.4 * gap.below(other);
         if candidate.upper < self.upper() {
             self.unproved.take_if(|unproved| !is_clearly_below(unproved.objective, candidate.upper));
+            self.rough.take_if(|rough| !is_clearly_below(rough.objective, candidate.upper));
             self.proved = Some(candidate.clone());
             return true;
         }
         let rival = self.unproved.as_ref().map_or(self.upper(), |unproved| unproved.objective);
+        let rival = self.rough.as_ref().filter(|_| candidate.is_rough).map_or(rival, |rough| rough.objective);
         let is_better = candidate.upper.is_infinite() && is_clearly_below(candidate.objective, rival);
-        if is_better {
+        if is_better && candidate.is_rough {
+            self.rough = Some(candidate.clone());
+        } else if is_better {
+            self.rough.take_if(|rough| !is_clearly_below(rough.objective, candidate.objective));
             self.unproved = Some(candidate.clone());
         }
         is_better

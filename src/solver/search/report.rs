@@ -4,7 +4,7 @@ use super::state::{End, State};
 use crate::branch::Obstacle;
 use crate::verify::Candidate;
 use model::event::{Proof, Report, Status};
-use model::filled;
+use model::{filled, text};
 
 impl State<'_> {
     fn place(&self, slot: usize) -> String {
@@ -53,12 +53,24 @@ impl State<'_> {
     /// The status, the point to report with it, and the reason if it is not a proved answer.
     fn verdict(&self, lower: f64) -> (Status, Option<&Candidate>, Option<String>) {
         let (proved, unproved) = (self.best.proved.as_ref(), self.best.unproved.as_ref());
-        let ends = |status: Status, reason: &str| (status, proved.or(unproved), Some(reason.to_owned()));
         // A point below the proved bound cannot be feasible.
+        let is_possible = |point: &&Candidate| point.objective + self.gap.below(point.objective) >= lower;
         let is_close = |point: &&Candidate| {
-            !self.is_list_unfinished()
-                && self.gap.is_met(lower, point.objective)
-                && point.objective + self.gap.below(point.objective) >= lower
+            !self.is_list_unfinished() && self.gap.is_met(lower, point.objective) && is_possible(point)
+        };
+        let ends = |status: Status, reason: &str| {
+            let doubtful = unproved.or(self.best.rough.as_ref().filter(is_possible));
+            let remark = match (doubtful, proved) {
+                (Some(Candidate { proof: Proof::Failed(why), .. }), None) => {
+                    format!("; the point is not proved feasible: {why}")
+                }
+                (Some(better @ Candidate { proof: Proof::Failed(why), .. }), _) if is_possible(&better) => {
+                    let objective = text::short(better.objective * self.form.sign(), 10);
+                    format!("; a better point, with the objective {objective}, is not proved feasible: {why}")
+                }
+                _ => String::new(),
+            };
+            (status, proved.or(doubtful), Some(format!("{reason}{remark}")))
         };
         match self.end {
             Some(End::Unbounded) => return (Status::Unbounded, proved, None),

@@ -276,7 +276,7 @@ impl<'a> State<'a> {
         }
         self.latest.clone_from(&candidate.point);
         self.levels.count_incumbent();
-        if candidate.upper.is_infinite() {
+        if candidate.upper.is_infinite() && !candidate.is_rough {
             self.trust_at.get_or_insert(2 * self.work + WORK_FOR_PROOF);
         }
         self.watch.emit(|| {

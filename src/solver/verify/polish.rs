@@ -6,10 +6,14 @@ use crate::presolve::System;
 use arith::Interval;
 
 const MAX_STEPS: usize = 12;
+/// Up to this many free variables, dense algebra is the faster.
+pub const MAX_DENSE: usize = 120;
+/// The sparse method finds all of a conflict at once.
+const MAX_SPARSE_CONFLICTS: usize = 6;
 
 impl Prover {
     /// The rounding error to expect in a row's value, from that of the point and of the arithmetic.
-    fn noise(&self, system: &System, slot: u32) -> f64 {
+    pub(super) fn noise(&self, system: &System, slot: u32) -> f64 {
         let slopes = system.supports.iter().flat_map(|supports| self.patch.gradients.of(supports, slot));
         let sensitivity: f64 =
             slopes.map(|(j, slope)| (slope * self.point[j]).abs()).filter(|part| part.is_finite()).sum();
@@ -34,7 +38,7 @@ impl Prover {
         })
     }
 
-    fn linearize(&mut self, system: &System) {
+    pub(super) fn linearize(&mut self, system: &System) {
         self.patch.evaluate(system, &self.point);
         system.supports.iter().for_each(|supports| self.patch.differentiate(system, supports));
         self.region.clear();
@@ -46,11 +50,12 @@ impl Prover {
     /// rounding error, and so are the variables' bounds. Those that conflict when kept clear must hold
     /// exactly: such a variable is fixed, and such a row is marked as tight.
     pub(super) fn polish(&mut self, system: &System, margin: f64, stop: &dyn Fn() -> bool) {
-        self.tight.clear();
-        self.tight.extend(self.patch.rows.iter().map(|row| row.is_equality));
         let Some(supports) = &system.supports else { return };
         let (mut steps, mut conflicts) = (0, 0);
-        while steps < MAX_STEPS && conflicts < 2 * self.point.len() + 8 && !(self.is_large() && stop()) {
+        self.patch.list_free();
+        let is_dense = self.patch.free.len() <= MAX_DENSE;
+        let max_conflicts = if is_dense { 2 * self.point.len() + 8 } else { MAX_SPARSE_CONFLICTS };
+        while steps < MAX_STEPS && conflicts < max_conflicts && !stop() {
             self.patch.list_free();
             self.linearize(system);
             let (patch, point) = (&self.patch, &self.point);
@@ -88,8 +93,11 @@ impl Prover {
             // Dependent rows agree only to first order in the distance still to go.
             let slack = worst * (1e-9 + 10.0 * worst).min(1e-3);
             self.qp.limits.iter_mut().for_each(|limit| limit.tolerance += slack);
-            self.qp.factor(None, 1.0);
-            if self.qp.solve(&[], stop) {
+            let is_solved = match is_dense {
+                true => self.qp.factor(None, 1.0) && self.qp.solve(&[], stop),
+                false => self.projector.solve(&mut self.qp, patch.free.len(), stop),
+            };
+            if is_solved {
                 for ((&j, step), scale) in patch.free.iter().zip(&self.qp.solution).zip(&self.scales) {
                     self.point[j] = patch.bounds[j].clamp(self.point[j] + step * scale);
                 }
@@ -102,17 +110,23 @@ impl Prover {
         }
     }
 
+    /// Fixes the variable on its nearer bound, if that is near.
+    pub(super) fn fix_on_bound(&mut self, j: usize) -> bool {
+        let Interval { lo, hi } = self.patch.bounds[j];
+        let end = if self.point[j] - lo <= hi - self.point[j] { lo } else { hi };
+        let is_near = lo < hi && end.is_finite() && (end - self.point[j]).abs() < 1e-5 * end.abs().max(1.0);
+        if is_near {
+            (self.point[j], self.patch.bounds[j]) = (end, Interval::point(end));
+        }
+        is_near
+    }
+
     /// Says whether the last conflict held anything that could be fixed or made tight.
     fn give_up_clearance(&mut self) -> bool {
         let mut changed = false;
-        for &constraint in &self.qp.conflict {
+        for constraint in std::mem::take(&mut self.qp.conflict) {
             if let Some(&j) = self.patch.free.get(constraint) {
-                let Interval { lo, hi } = self.patch.bounds[j];
-                let end = if self.point[j] - lo <= hi - self.point[j] { lo } else { hi };
-                if (end - self.point[j]).abs() < 1e-5 * end.abs().max(1.0) && end.is_finite() {
-                    (self.point[j], self.patch.bounds[j]) = (end, Interval::point(end));
-                    changed = true;
-                }
+                changed |= self.fix_on_bound(j);
             } else {
                 changed |= !std::mem::replace(&mut self.tight[constraint - self.patch.free.len()], true);
             }

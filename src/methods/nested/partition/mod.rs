@@ -202,6 +202,7 @@ impl<'a> Bounder<'a> {
                 upper: found.upper,
                 region: Vec::new(),
                 proof: found.proof,
+                is_rough: false,
             })
         })
     }

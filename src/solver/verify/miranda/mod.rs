@@ -96,7 +96,14 @@ fn attempt(form: &Formulation, equations: &mut Equations, stage: Stage, frame: &
             Proof::Miranda { region: region.clone(), faces: faces.clone() }
         };
         let point = zero.iter().map(|range| range.mid() + 0.0).collect();
-        Ok(Candidate { point, objective: objective.mid(), upper: objective.hi, region: zero, proof })
+        Ok(Candidate {
+            point,
+            objective: objective.mid(),
+            upper: objective.hi,
+            region: zero,
+            proof,
+            is_rough: false,
+        })
     });
     Test { stage, region, faces, outcome, work: 0 }
 }
