@@ -32,6 +32,27 @@ impl Tape {
         }
     }
 
+    /// The second derivatives of a step: twice by its first operand, by both, and twice by its second.
+    #[inline]
+    pub fn curvatures<S: Scalar>(&self, slot: usize, values: &[S]) -> [S; 3] {
+        let value = values[slot];
+        let moving = |slot: Slot| Dual { value: values[slot as usize], slope: S::ONE };
+        let fixed = |slot: Slot| Dual::fixed(values[slot as usize]);
+        match self.steps()[slot] {
+            Step::Unary(op, a) => {
+                let result = Dual { value, slope: op.slope(values[a as usize], value) };
+                [op.slope(moving(a), result).slope, S::ZERO, S::ZERO]
+            }
+            Step::Binary(op, a, b) => {
+                let (left, right) = op.slopes(values[a as usize], values[b as usize], value);
+                let (aa, ab) = op.slopes(moving(a), fixed(b), Dual { value, slope: left });
+                let (_, bb) = op.slopes(fixed(a), moving(b), Dual { value, slope: right });
+                [aa.slope, ab.slope, bb.slope]
+            }
+            _ => [S::ZERO; 3],
+        }
+    }
+
     /// Leaves the gradient of the weighted sum of `seeds` at the start of `adjoints`. `values` comes
     /// from [`Tape::eval`].
     pub fn gradient<S: Scalar>(

@@ -2,7 +2,7 @@
 //! only the variables that it depends on, so a whole Jacobian costs little more than its entries.
 
 use super::{Slot, Step, Tape};
-use arith::{Dual, Scalar};
+use arith::Scalar;
 use std::ops::Range;
 
 /// The variables that each slot depends on, in order.
@@ -130,21 +130,14 @@ impl<S: Scalar> Gradients<S> {
             }
         };
         for slot in (tape.variables()..tape.len()).filter(|&slot| !self.adjoints[slot].is_zero()) {
-            let (adjoint, value) = (self.adjoints[slot], values[slot]);
-            let moving = |slot: Slot| Dual { value: values[slot as usize], slope: S::ONE };
-            let fixed = |slot: Slot| Dual::fixed(values[slot as usize]);
+            let adjoint = self.adjoints[slot];
             match tape.steps()[slot] {
-                Step::Unary(op, a) => {
-                    let result = Dual { value, slope: op.slope(values[a as usize], value) };
-                    outer_product(a, a, adjoint * op.slope(moving(a), result).slope);
-                }
-                Step::Binary(op, a, b) => {
-                    let (left, right) = op.slopes(values[a as usize], values[b as usize], value);
-                    let (aa, ab) = op.slopes(moving(a), fixed(b), Dual { value, slope: left });
-                    let (_, bb) = op.slopes(fixed(a), moving(b), Dual { value, slope: right });
+                Step::Unary(_, a) => outer_product(a, a, adjoint * tape.curvatures(slot, values)[0]),
+                Step::Binary(_, a, b) => {
+                    let [aa, ab, bb] = tape.curvatures(slot, values);
                     for (first, second, part) in [(a, a, aa), (a, b, ab), (b, a, ab), (b, b, bb)] {
-                        if !part.slope.is_zero() {
-                            outer_product(first, second, adjoint * part.slope);
+                        if !part.is_zero() {
+                            outer_product(first, second, adjoint * part);
                         }
                     }
                 }

@@ -7,6 +7,7 @@ use crate::{heuristics, propagate, separate};
 pub const STRATEGY: &[Entry] = &[
     separate::curves::ENTRY,
     separate::cones::ENTRY,
+    heuristics::start::ENTRY,
     propagate::growth::ENTRY,
     propagate::stationary::ENTRY,
     propagate::inclusion::ENTRY,

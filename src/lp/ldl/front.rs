@@ -33,7 +33,7 @@ impl Front {
     /// The largest entry that is left in column `j`, off the diagonal and outside row `but`.
     fn largest(&mut self, j: usize, but: usize) -> f64 {
         let rows = self.couplings.len()..self.indices.len();
-        self.work += 3 * rows.len() as u64;
+        self.work += 6 * rows.len() as u64;
         let sizes = rows.filter(|&i| i != j && i != but).map(|i| self.at(i, j).abs());
         sizes.fold(0.0, |most, size| if size > most { size } else { most })
     }

@@ -16,6 +16,9 @@ const WORK_PER_QUESTION: u64 = 2_000_000;
 const MAX_REFINEMENTS: usize = 8;
 /// The blocks that wait for a front are summed once they take this many times its own room.
 const WAITING_FRONTS: usize = 4;
+/// Once a front has this many delayed columns more than its own order, its other children accept far smaller pivots.
+const FREE_DELAYS: usize = 64;
+const CROWDED_THRESHOLD: f64 = 1e-20;
 
 /// How many eigenvalues have each sign.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -57,6 +60,8 @@ struct Block {
     values: usize,
     /// Where the values of its earliest sibling start.
     family: usize,
+    /// The delayed columns of it and its earlier siblings.
+    family_delayed: usize,
 }
 
 /// Call [`Self::analyse`] once for a pattern, [`Self::factor`] for each set of values, and then solve.
@@ -82,6 +87,7 @@ pub struct Ldl {
 impl Ldl {
     /// Takes the pattern of a matrix of this `order`. An entry stands for its mirror image too, and may lie in either
     /// triangle. Repeated entries add up, and the diagonal need not be listed. Dense rows are ordered last.
+    /// The same pattern again costs next to nothing.
     pub fn analyse(
         &mut self,
         order: usize,
@@ -89,6 +95,10 @@ impl Ldl {
         stop: &dyn Fn() -> bool,
     ) -> Result<(), Refusal> {
         self.pivots.clear();
+        if order == self.places.len() && entries == self.entries {
+            self.work += entries.len() as u64;
+            return Ok(());
+        }
         self.work += 600 * order as u64 + 150 * entries.len() as u64;
         self.tree = Tree::new(order, entries, stop)?;
         self.work += 10 * self.tree.size as u64;
@@ -147,9 +157,17 @@ impl Ldl {
     /// Leaves the front's columns from `first` on for `parent`.
     fn hand_on(&mut self, first: usize, delayed: usize, parent: u32) {
         let (n, values) = (self.front.indices.len(), self.block_values.len());
-        let family =
-            self.blocks.last().filter(|block| block.parent == parent).map_or(values, |block| block.family);
-        self.blocks.push(Block { parent, delayed, indices: self.block_indices.len(), values, family });
+        let sibling = self.blocks.last().filter(|block| block.parent == parent);
+        let family = sibling.map_or(values, |block| block.family);
+        let family_delayed = delayed + sibling.map_or(0, |block| block.family_delayed);
+        self.blocks.push(Block {
+            parent,
+            delayed,
+            indices: self.block_indices.len(),
+            values,
+            family,
+            family_delayed,
+        });
         self.block_indices.extend_from_slice(&self.front.indices[first..]);
         (first..n)
             .for_each(|j| self.block_values.extend_from_slice(&self.front.values[j * n + j..(j + 1) * n]));
@@ -171,9 +189,9 @@ impl Ldl {
         }
     }
 
-    /// Factors the matrix that has these `values` at the analysed entries. No entry of L exceeds `1 / threshold`, so
-    /// 0.01 is very stable and 1e-8 is sparser. A threshold of 0 is for definite matrices: it never pivots, so D is
-    /// diagonal, and a zero in it loses its column.
+    /// Factors the matrix that has these `values` at the analysed entries. The entries of L are kept within
+    /// `1 / threshold` unless that would fill it in badly, so 0.01 is very stable and 1e-8 is sparser. A threshold of 0
+    /// is for definite matrices: it never pivots, so D is diagonal, and a zero in it loses its column.
     pub fn factor(
         &mut self,
         values: &[f64],
@@ -199,9 +217,10 @@ impl Ldl {
                 let (i, j) = (self.places[i as usize] as usize, self.places[j as usize] as usize);
                 self.front.values[i.min(j) * n + i.max(j)] += values[entry as usize];
             }
+            let threshold = threshold.min(if self.is_crowded(parent) { CROWDED_THRESHOLD } else { 0.1 });
             let is_due = self.work() > asked + WORK_PER_QUESTION;
             asked = if is_due { self.work() } else { asked };
-            if (is_due && stop()) || !self.front.eliminate(candidates, threshold.min(0.1), stop) {
+            if (is_due && stop()) || !self.front.eliminate(candidates, threshold, stop) {
                 return Err(Refusal::Stopped);
             }
             self.keep_pivots();
@@ -216,19 +235,21 @@ impl Ldl {
 
     /// Keeps the many children of one node, such as the rows over some dense columns, from filling the memory.
     fn sum_siblings(&mut self, parent: u32) -> Result<(), Refusal> {
-        let Some(&Block { family, .. }) = self.blocks.last() else { return Ok(()) };
-        let order = self.tree.nodes[parent as usize].indices.len();
+        let Some(&Block { family, family_delayed, .. }) = self.blocks.last() else { return Ok(()) };
+        let order = self.tree.nodes[parent as usize].indices.len() + family_delayed;
         if order > 8 && self.block_values.len() - family > WAITING_FRONTS * order * order {
-            // Those with delayed columns would make the sum larger than its parts.
-            let siblings = self.blocks.iter().rev().take_while(|block| block.parent == parent);
-            if siblings.clone().all(|block| block.delayed == 0) {
-                self.gather(parent)?;
-                self.hand_on(0, 0, parent);
-            } else if let Some(last) = self.blocks.last_mut() {
-                last.family = self.block_values.len();
-            }
+            self.gather(parent)?;
+            self.hand_on(0, family_delayed, parent);
         }
         Ok(())
+    }
+
+    /// Whether a child of `parent` would make it far too large by delaying more, as the variables of a dense row may.
+    fn is_crowded(&self, parent: u32) -> bool {
+        let sibling = self.blocks.last().filter(|block| block.parent == parent);
+        sibling.is_some_and(|block| {
+            block.family_delayed > FREE_DELAYS + self.tree.nodes[parent as usize].indices.len()
+        })
     }
 
     fn inertia(&self) -> Result<Inertia, Refusal> {

@@ -108,6 +108,18 @@ fn rows_over_dense_columns_do_not_pile_up() {
 }
 
 #[test]
+fn small_pivots_under_a_dense_row_take_linear_work() {
+    let work = |n: u32| {
+        let matrix: Triplets = (1..n).flat_map(|j| [(j, j, 1e-11), (j, 0, 1.0)]).collect();
+        let (mut ldl, inertia) = factored(n as usize, &matrix, 1e-6);
+        assert_eq!(inertia.map(|inertia| inertia.negative), Ok(1));
+        assert_solves(&mut ldl, &matrix, n as usize);
+        ldl.work()
+    };
+    assert!(work(5000) < 12 * work(500));
+}
+
+#[test]
 fn odd_matrices_are_told_apart() {
     assert_eq!(factored(0, &vec![], 0.1).1, Ok(Inertia::default()));
     let singular = vec![(0, 0, 1.0), (1, 0, 1.0), (1, 1, 1.0)];

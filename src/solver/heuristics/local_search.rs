@@ -1,7 +1,8 @@
 //! A look at each relaxation's solution, and local solves from it, or from a rounding of it, while they pay.
 
 use super::finder::Finder;
-use crate::domain::{Domain, Reason};
+use super::rounding::{moderate, nudged, round};
+use crate::domain::Domain;
 use crate::presolve::Formulation;
 use crate::search::{Context, Entry, Heuristic, Host, Kind, Ration, Stage};
 use arith::Interval;
@@ -23,9 +24,6 @@ const FIRST_POINT_SHARE: f64 = 0.4;
 const LEAST_SHARE: f64 = 0.02;
 /// How far successive starts lie towards a random point.
 const SCATTER: [f64; 3] = [0.0, 0.3, 1.0];
-/// After this much work, about 50 ms, the remaining choices are rounded with no propagation.
-const ROUNDING_WORK: u64 = 100_000_000;
-const PROPAGATED: Reason = Reason::of(Technique::Propagation);
 
 #[derive(Clone, Default)]
 struct LocalSearch {
@@ -35,55 +33,6 @@ struct LocalSearch {
     /// Local solves since one last gave an incumbent.
     misses: u32,
     has_begun: bool,
-}
-
-/// A value of ordinary size in `range`, as near to `x` as that allows.
-fn moderate(range: Interval, x: f64) -> f64 {
-    let anchor = range.clamp(0.0);
-    if (x - anchor).abs() < 1e6 * anchor.abs().max(1.0) {
-        range.clamp(x)
-    } else {
-        range.clamp(anchor + anchor.abs().max(1.0).copysign(x))
-    }
-}
-
-/// A little way from `x` into `range`, since a function may be undefined on its edge.
-fn nudged(range: Interval, x: f64) -> f64 {
-    let reach = 0.1 * range.width().min(x.abs().max(1.0));
-    if x + reach < range.hi { x + reach } else { range.clamp(x - reach) }
-}
-
-/// Fixes each integer choice near `hint` in turn, with propagation in between, and takes the other
-/// way once where that fails (Berthold, "Primal heuristics for mixed integer programs").
-fn round(form: &Formulation, domain: &mut Domain, hint: Option<&[f64]>) -> Result<(), Reason> {
-    let wanted = |slot: usize, range: Interval| moderate(range, hint.map_or(range.mid(), |hint| hint[slot]));
-    let work_limit = domain.work + ROUNDING_WORK;
-    while domain.work < work_limit {
-        domain.work += 10 * form.shape.choices.len() as u64;
-        let ranges = &domain.ranges;
-        let open = form.shape.choices.iter().filter(|&&slot| domain.live[slot] && ranges[slot].width() > 0.0);
-        // Those that are all but on go first: switching one off rarely settles anything.
-        let doubt = |&&slot: &&usize| {
-            let value = wanted(slot, ranges[slot]);
-            (ranges[slot].lo + 1.0 - value).max((value - value.round()).abs() - 1.0)
-        };
-        let Some(&slot) = open.min_by(|a, b| doubt(a).total_cmp(&doubt(b))) else { return Ok(()) };
-        let (range, value) = (ranges[slot], wanted(slot, ranges[slot]));
-        let first = value.round();
-        let second =
-            if first == range.hi || (first > value && first > range.lo) { first - 1.0 } else { first + 1.0 };
-        let mark = domain.mark(form);
-        let fix = |domain: &mut Domain, at: f64| {
-            domain
-                .restrict(form, slot, Interval::point(at), PROPAGATED)
-                .and_then(|()| domain.propagate(form, 2))
-        };
-        if fix(domain, first).is_err() {
-            domain.undo(&mark);
-            fix(domain, second)?;
-        }
-    }
-    Ok(())
 }
 
 impl LocalSearch {
@@ -138,14 +87,7 @@ impl Heuristic for LocalSearch {
         if has_start {
             self.descend(cx);
         }
-        if !std::mem::replace(&mut self.has_begun, true) && form.start.iter().any(Option::is_some) {
-            let given = form.start.iter().zip(domain.variables(form));
-            self.finder.point = given
-                .map(|(start, &range)| start.unwrap_or_else(|| nudged(range, range.clamp(0.0))))
-                .collect();
-            self.finder.settle(form, None);
-            self.descend(cx);
-        }
+        self.has_begun = true;
     }
 
     fn try_point(&mut self, form: &Formulation, point: &[f64], improve: bool, host: &dyn Host) {

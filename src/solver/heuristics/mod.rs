@@ -4,5 +4,7 @@ mod finder;
 pub(crate) mod local_search;
 pub(crate) mod miranda;
 mod piece;
+mod rounding;
+pub(crate) mod start;
 
 pub use finder::Finder;

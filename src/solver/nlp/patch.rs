@@ -6,7 +6,11 @@ use arith::{Interval, Unary};
 use model::{Gradients, Slot, Step, Supports};
 
 /// Stands in for an infinite slope, as that of a square root at zero.
-const STEEP: f64 = 1e8;
+pub const STEEP: f64 = 1e8;
+
+pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(0.0, |most, value| value.abs().max(most))
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct PatchRow {

@@ -1,0 +1,74 @@
+//! Starts for local solves: integer choices fixed with propagation, and ordinary values for the rest.
+
+use crate::domain::{Domain, Reason};
+use crate::presolve::Formulation;
+use arith::Interval;
+use model::Sort;
+use model::event::Technique;
+
+/// After this much work, about 50 ms and some dozen passes, the remaining choices are rounded with no propagation.
+const WORK: u64 = 100_000_000;
+const WORK_PER_SLOT: u64 = 10_000;
+const PROPAGATED: Reason = Reason::of(Technique::Propagation);
+
+/// A value of ordinary size in `range`, as near to `x` as that allows.
+pub fn moderate(range: Interval, x: f64) -> f64 {
+    let anchor = range.clamp(0.0);
+    if (x - anchor).abs() < 1e6 * anchor.abs().max(1.0) {
+        range.clamp(x)
+    } else {
+        range.clamp(anchor + anchor.abs().max(1.0).copysign(x))
+    }
+}
+
+/// A little way from `x` into `range`, since a function may be undefined on its edge.
+pub fn nudged(range: Interval, x: f64) -> f64 {
+    let reach = 0.1 * range.width().min(x.abs().max(1.0));
+    if x + reach < range.hi { x + reach } else { range.clamp(x - reach) }
+}
+
+/// Fixes each integer choice near `hint` in turn, with propagation in between, and takes the other
+/// way once where that fails (Berthold, "Primal heuristics for mixed integer programs").
+pub fn round(form: &Formulation, domain: &mut Domain, hint: Option<&[f64]>) -> Result<(), Reason> {
+    let wanted = |slot: usize, range: Interval| moderate(range, hint.map_or(range.mid(), |hint| hint[slot]));
+    let is_open = |domain: &Domain, slot: usize| domain.live[slot] && domain.ranges[slot].width() > 0.0;
+    let work_limit = domain.work + WORK + WORK_PER_SLOT * domain.ranges.len() as u64;
+    // A choice may wake others, in the branch that it takes.
+    while domain.work < work_limit {
+        domain.work += 100 * form.shape.choices.len() as u64;
+        // Those that are all but on go first: switching one off rarely settles anything.
+        let doubt = |&slot: &usize| {
+            let (range, value) = (domain.ranges[slot], wanted(slot, domain.ranges[slot]));
+            ((range.lo + 1.0 - value).max((value - value.round()).abs() - 1.0), slot)
+        };
+        let mut open =
+            Vec::from_iter(form.shape.choices.iter().filter(|&&slot| is_open(domain, slot)).map(doubt));
+        if open.is_empty() {
+            break;
+        }
+        open.order_by(|a, b| a.0.total_cmp(&b.0));
+        for (_, slot) in open {
+            if !is_open(domain, slot) || domain.work >= work_limit {
+                continue;
+            }
+            let (range, value) = (domain.ranges[slot], wanted(slot, domain.ranges[slot]));
+            let first = value.round();
+            let second = if first == range.hi || (first > value && first > range.lo) {
+                first - 1.0
+            } else {
+                first + 1.0
+            };
+            let mark = domain.mark(form);
+            let fix = |domain: &mut Domain, at: f64| {
+                domain
+                    .restrict(form, slot, Interval::point(at), PROPAGATED)
+                    .and_then(|()| domain.propagate(form, 2))
+            };
+            if fix(domain, first).is_err() {
+                domain.undo(&mark);
+                fix(domain, second)?;
+            }
+        }
+    }
+    Ok(())
+}

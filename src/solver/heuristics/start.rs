@@ -1,0 +1,60 @@
+//! The first local solve, from the user's start. A large model gets one without a start too, since its relaxation may
+//! take far longer.
+
+use super::finder::Finder;
+use super::rounding::{moderate, nudged, round};
+use crate::domain::Domain;
+use crate::nlp::MAX_DENSE;
+use crate::presolve::{Formulation, Switches};
+use crate::search::{Context, Entry, Heuristic, Kind, Ration, Stage};
+use arith::Interval;
+use model::Step;
+
+pub const ENTRY: Entry = Entry {
+    name: "start",
+    summary: "the local solve from the start, before the first relaxation",
+    bounds: false,
+    stage: Stage::First,
+    ration: Ration::FREE,
+    kind: Kind::Heuristic(detect),
+};
+
+#[derive(Clone, Default)]
+struct Start {
+    finder: Finder,
+    is_done: bool,
+}
+
+fn is_given(form: &Formulation) -> bool {
+    form.start.iter().any(Option::is_some)
+}
+
+fn detect(form: &Formulation) -> Option<Box<dyn Heuristic>> {
+    let is_on = form.switches.local && Switches::is_on(&form.options, super::local_search::ENTRY.name, false);
+    // The relaxation of a linear model is the better way to its points.
+    let is_curved = || form.stated.tape.steps().iter().any(|step| !matches!(step, Step::Var | Step::Sum(..)));
+    let is_wanted = is_given(form) || (form.variables() > 4 * MAX_DENSE && is_curved());
+    (is_on && is_wanted).then(|| Box::new(Start::default()) as _)
+}
+
+impl Heuristic for Start {
+    fn search(&mut self, cx: &mut Context, domain: &mut Domain) {
+        if cx.depth > 0 || std::mem::replace(&mut self.is_done, true) {
+            return;
+        }
+        let (form, mark) = (cx.form, domain.mark(cx.form));
+        if is_given(form) || round(form, domain, None).is_ok() {
+            let value = |(start, &range): (&Option<f64>, &Interval)| {
+                start.unwrap_or_else(|| moderate(range, nudged(range, range.clamp(0.0))))
+            };
+            self.finder.point = form.start.iter().zip(domain.variables(form)).map(value).collect();
+            self.finder.settle(form, (!is_given(form)).then_some(domain));
+            self.finder.descend(form, cx.host, cx.journal);
+        }
+        domain.undo(&mark);
+    }
+
+    fn work(&self) -> u64 {
+        self.finder.work()
+    }
+}
