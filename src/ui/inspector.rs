@@ -229,6 +229,7 @@ pub fn rows<'a>(cx: &Context, mut rows: Vec<RowRecord>, width: usize, most: usiz
 
 /// How a point is known to be feasible, or why it is not.
 pub fn proof<'a>(cx: &Context, best: &Incumbent, width: usize) -> Vec<Line<'a>> {
+    const OTHERS: &str = "Other constraints hold on all of the box, or follow from the equations exactly.";
     let (role, sentence) = match &best.proof {
         Proof::Direct => (
             Role::Good,
@@ -241,13 +242,13 @@ pub fn proof<'a>(cx: &Context, best: &Incumbent, width: usize) -> Vec<Line<'a>> 
         ),
         Proof::Miranda { .. } => {
             let why = "each equation has opposite signs on two opposite faces of this box, so the box holds a solution";
-            (Role::Good, format!("✓ Proved feasible by Miranda's theorem: {why}."))
+            (Role::Good, format!("✓ Proved feasible by Miranda's theorem: {why}. {OTHERS}"))
         }
         Proof::Brouwer { region } => {
             let width = text::short(region.iter().map(|range| range.width()).fold(0.0, f64::max), 2);
             let why =
                 format!("a Newton step maps a box {width} wide into itself, so the box holds a solution");
-            (Role::Good, format!("✓ Proved feasible by Brouwer's theorem: {why}."))
+            (Role::Good, format!("✓ Proved feasible by Brouwer's theorem: {why}. {OTHERS}"))
         }
         Proof::Failed(why) => (
             Role::Warning,

@@ -3,8 +3,8 @@ use super::{Candidate, Prover};
 use crate::nlp::Patch;
 use crate::presolve::Formulation;
 use fastrand::Rng;
-use model::event::{Options, Proof};
-use model::{Model, random};
+use model::event::{Link, Options, Proof, Status};
+use model::{Model, filled, random};
 use std::fmt::Write;
 
 fn model(text: &str) -> Model {
@@ -258,4 +258,20 @@ fn a_point_whose_proof_is_cut_short_is_given_as_rough() {
     assert!(found.is_rough && found.upper.is_infinite());
     assert_eq!(found.proof, Proof::Failed("the search ended before the proof did".into()));
     assert!(stopped(1e-4).is_none());
+}
+
+/// The balances miss by 1e-9, which only a long search could show.
+#[test]
+fn a_rough_point_is_reported_at_a_limit_and_bounds_nothing() {
+    let text = network(&mut Rng::with_seed(1), 150, true, "1e-9") + "minimize level: (p0 - 1)^2;";
+    let options = filled!(Options {
+        node_limit: Some(3),
+        threads: Some(1),
+        without: vec!["lp".into()],
+        ..Options::default()
+    });
+    let report = crate::solve(&model(&text), &options, Link::default());
+    assert_eq!((report.status, report.upper), (Status::Limit, None), "{:?}", report.reason);
+    assert!(report.point.is_some() && report.violation.is_some_and(|miss| 0.0 < miss && miss < 1e-6));
+    assert!(report.reason.unwrap().contains("; the point is not proved feasible: `b"));
 }

@@ -6,8 +6,6 @@
 //! balance of a unit that is switched off becomes `0 = 0`. A feasible point of the piece is one of the whole
 //! problem, with the same objective.
 
-mod redundant;
-
 use crate::presolve;
 use crate::presolve::{Formulation, Statement};
 use crate::search::{Collector, Host};
@@ -187,7 +185,7 @@ pub fn prove(
             return None;
         }
         piece.substitute();
-        *work += 10_000 * form.stated.tape.len() as u64 + redundant::remove(&piece.graph, &mut piece.rows);
+        *work += 10_000 * form.stated.tape.len() as u64;
         piece.prove(prove, host, work)
     })
 }
