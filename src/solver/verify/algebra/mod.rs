@@ -27,6 +27,8 @@ const LEAST_WORK: u64 = 40_000_000;
 const WORK_PER_ENTRY: u64 = 10_000;
 /// A longer fraction is not put in for its variable, as along a chain they grow without end.
 const MAX_BITS: u64 = 1500;
+/// The most equations that are all tried on a goal.
+const MAX_UNSIFTED: usize = 40;
 
 /// A slot that must be within its limits, and what to say if that is not proved.
 pub struct Claim<'a> {
@@ -114,6 +116,15 @@ fn solve_blocks(
     Some(others)
 }
 
+fn reduce_goal(ring: &mut Ring, expansion: &Expansion, used: Vec<&Polynomial>, goal: &Goal) -> Option<()> {
+    let monomials = used.iter().copied().chain([&goal.polynomial]).flat_map(Polynomial::keys);
+    let atoms = monomials.flat_map(|monomial| monomial.factors());
+    let identities =
+        BTreeMap::from_iter(atoms.filter_map(|slot| Some((slot, expansion.identities.get(&slot)?))));
+    let used = used.into_iter().chain(identities.into_values()).cloned().collect();
+    reduce::reduce(ring, used, goal.polynomial.clone(), &|ring, rest| is_met(ring, rest, goal.may_exceed))
+}
+
 impl Prover {
     /// Proves the claims of the solution of `square` that lies in the region.
     pub(super) fn deduce(
@@ -161,16 +172,11 @@ impl Prover {
                     true => Vec::new(),
                     false => self.basis.rows_behind(supports, &self.patch, goal.claim.slot),
                 };
-                let mut used = Vec::from_iter(behind.iter().filter_map(|row| equations.get(row)).cloned());
-                let monomials = used.iter().chain([&goal.polynomial]).flat_map(Polynomial::keys);
-                let atoms = monomials.flat_map(|monomial| monomial.factors());
-                let identities = BTreeMap::from_iter(
-                    atoms.filter_map(|slot| Some((slot, expansion.identities.get(&slot)?))),
-                );
-                used.extend(identities.into_values().cloned());
-                reduce::reduce(ring, used, goal.polynomial, &|ring, rest| {
-                    is_met(ring, rest, goal.may_exceed)
-                })?;
+                let behind = Vec::from_iter(behind.iter().filter_map(|row| equations.get(row)));
+                // An equation with no multiplier may still matter, where the goal only touches the others.
+                let is_worth_all = behind.len() < equations.len() && equations.len() <= MAX_UNSIFTED;
+                let mut by = |used| reduce_goal(ring, expansion, used, &goal);
+                by(behind).or_else(|| is_worth_all.then(|| by(equations.values().collect()))?)?;
             }
             Some(())
         };
