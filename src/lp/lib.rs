@@ -38,7 +38,7 @@ pub type Entry = (u32, Interval);
 
 const FIXED: u32 = u32::MAX;
 /// The dense method is the faster up to about this many columns.
-const MAX_DENSE_COLUMNS: usize = 150;
+const MAX_DENSE_COLUMNS: usize = 500;
 /// The most work in one solve, unless the caller sets another: about 50 ms.
 const WORK_PER_SOLVE: u64 = 100_000_000;
 

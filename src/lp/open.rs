@@ -2,7 +2,7 @@
 //! The multipliers are widened to intervals that are proved to hold some for which those reduced costs vanish
 //! (Jansson, "Rigorous lower and upper bounds in linear programming").
 
-use super::{Entry, Lp, Status};
+use super::{Entry, Lp};
 use crate::lu::{Lu, Pivoting};
 use arith::Interval;
 
@@ -32,8 +32,7 @@ impl Lp {
         self.duals.iter().for_each(|&(row, dual)| duals[row] = Interval::point(dual));
         let is_free_to_change = |&row: &usize| {
             let stated = &self.rows[row];
-            stated.limits.is_bounded() && self.row_status(row) != Status::Basic
-                || duals[row].lo.abs() > MARGIN * stated.scale * factor
+            stated.limits.is_bounded() || duals[row].lo.abs() > MARGIN * stated.scale * factor
         };
         let unknowns: Vec<usize> = (0..self.rows.len()).filter(is_free_to_change).collect();
         let (mut entries, mut starts) = (Vec::<Entry>::new(), vec![0]);

@@ -44,6 +44,18 @@ impl Vector {
         each_bit(&self.pattern, |index| visit(index, self.values[index]));
     }
 
+    /// Finds the nonzeros after the values were written directly.
+    pub(crate) fn find_pattern(&mut self) {
+        for (bits, values) in self.pattern.iter_mut().zip(self.values.chunks(64)) {
+            *bits =
+                values.iter().enumerate().fold(0, |bits, (at, &value)| bits | u64::from(value != 0.0) << at);
+        }
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.pattern.iter().map(|bits| bits.count_ones() as usize).sum()
+    }
+
     /// Visits the nonzeros in order, and leaves zeros.
     #[inline(always)]
     pub fn drain(&mut self, mut visit: impl FnMut(usize, f64)) {

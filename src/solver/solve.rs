@@ -31,6 +31,14 @@ pub fn solve_with_proof(
     let form = Formulation::until(model, options, &|| prelude.is_late());
     let worker = Worker::new(&form, STRATEGY, &|| prelude.is_late());
     drive(&form, worker, options, prelude.end(), |report| {
+        let sizes = form.sizes.notes(0);
+        // A search that has closed lost nothing by them.
+        if explain
+            && !sizes.is_empty()
+            && matches!(report.status, Status::Limit | Status::Stalled | Status::Unproved)
+        {
+            report.note = Some(Vec::from_iter(report.note.take().into_iter().chain(sizes)).join("; "));
+        }
         if let Some(point) = report.point.as_ref().filter(|_| explain) {
             let (point, started) = (Vec::from_iter(point.iter().map(|entry| entry.1)), Instant::now());
             let is_ending =

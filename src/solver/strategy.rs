@@ -16,6 +16,7 @@ pub const STRATEGY: &[Entry] = &[
     propagate::reduced_costs::ENTRY,
     propagate::obbt::ENTRY,
     propagate::exact::ENTRY,
+    heuristics::rays::ENTRY,
     heuristics::miranda::ENTRY,
     propagate::fixed_rows::ENTRY,
 ];

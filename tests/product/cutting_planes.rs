@@ -72,7 +72,7 @@ fn what_the_method_cannot_take_is_named() {
 }
 
 #[test]
-fn a_wide_problem_ends_with_a_message_and_not_for_want_of_memory() {
+fn a_wide_problem_is_searched_in_little_memory() {
     let folder = tempfile::tempdir().unwrap();
     let text = "param n; var x{1..n} binary; maximize f: sum{i in 1..n} (10 + (i * 37) mod 91) * x[i];
         c: sum{i in 1..n} (7 + (i * 53) mod 89) * x[i] <= 10 * n + 0.5;";
@@ -81,11 +81,10 @@ fn a_wide_problem_ends_with_a_message_and_not_for_want_of_memory() {
         let flags = ["wide.mod", "--json", "--method", "ecp", "--node-limit", "1", "--set", size];
         boxwood_after(setup, folder.path(), &flags)
     };
-    run(":", "n=20000").assert_refused(&["up to 5000 variables", "has 20000", "default method"]);
-    // The inverse would take 200 MB, over half of the default limit. Only Linux enforces both of these.
+    assert_eq!(run(":", "n=20000").json()["reason"], "the node limit was reached");
+    // A dense inverse would take 200 MB, over half of the default limit. Only Linux enforces both of these.
     for setup in ["ulimit -v 600000", "ulimit -d 600000"].into_iter().filter(|_| cfg!(target_os = "linux")) {
-        assert_eq!(run(setup, "n=5000").json()["reason"], "the memory limit was reached");
-        assert_eq!(run(setup, "n=500").json()["reason"], "the node limit was reached");
+        assert_eq!(run(setup, "n=5000").json()["reason"], "the node limit was reached");
     }
 }
 

@@ -15,9 +15,12 @@ use crate::vector::Vector;
 pub use eliminate::Pivoting;
 pub(crate) use eliminate::refill;
 use eliminate::{Eliminator, NONE, Steps};
+use std::ops::Range;
 
 /// The most columns that may be replaced between two factorizations.
 pub(crate) const MAX_UPDATES: usize = 512;
+/// Past this share of nonzeros, a solve does not track them.
+const DENSE: f64 = 0.08;
 /// If the entries grow more than this, as they can along a chain, only the largest of a column may be its pivot.
 const MAX_GROWTH: f64 = 1e5;
 
@@ -37,6 +40,10 @@ pub struct Lu {
     links: Vec<(u32, f64, u32)>,
     /// For each update, the sum of rows that makes its new row. The first is the row that it replaces.
     row_sums: Packed,
+    /// So many of the first steps have columns that are empty but for the pivot, in L and in U. It fills whole words.
+    units: usize,
+    /// The share of nonzeros in recent solutions, of those that are not kept and of those that are.
+    densities: [f64; 2],
     scratch: Vector,
     /// The halves of the last solves that an update needs.
     spike: Vec<(u32, f64)>,
@@ -46,18 +53,19 @@ pub struct Lu {
     work: u64,
 }
 
-/// A triangular solve in place, by columns. `divide` gives a step's final value, and `rest` passes it on.
+/// A triangular solve in place, by columns, on the whole words that hold `steps`.
+/// `divide` gives a step's final value, and `rest` passes it on.
 #[inline(always)]
 fn sweep<const FORWARD: bool>(
     vector: &mut Vector,
-    steps: usize,
+    steps: Range<usize>,
     negligible: f64,
     divide: impl Fn(usize, f64) -> f64,
     mut rest: impl FnMut(usize, f64, &mut Vector),
 ) {
-    let words = steps.div_ceil(64);
-    for count in 0..words {
-        let word = if FORWARD { count } else { words - 1 - count };
+    let words = steps.start / 64..steps.end.div_ceil(64);
+    for count in 0..words.len() {
+        let word = if FORWARD { words.start + count } else { words.end - 1 - count };
         let mut bits = vector.pattern[word];
         while bits != 0 {
             let bit = if FORWARD { bits.trailing_zeros() } else { bits.ilog2() };
@@ -110,6 +118,9 @@ impl Lu {
         self.inverses.clear();
         self.inverses.extend(steps.pivots.iter().map(|pivot| pivot.recip()));
         refill(&mut self.chains, rank, NONE);
+        let is_unit =
+            |&step: &usize| self.upper_columns.list(step).is_empty() && steps.lower.list(step).is_empty();
+        self.units = (0..rank).take_while(is_unit).count() / 64 * 64;
         self.links.clear();
         self.row_sums.clear();
         self.scratch.reset(rank + MAX_UPDATES);
@@ -169,7 +180,7 @@ impl Lu {
         });
         sweep::<true>(
             scratch,
-            rank,
+            self.units..rank,
             self.negligible,
             |_, value| value,
             |step, value, vector| work += subtract(vector, steps.lower.list(step), value),
@@ -186,14 +197,57 @@ impl Lu {
             self.spike.clear();
             scratch.for_each(|step, value| self.spike.extend((value != 0.0).then_some((step as u32, value))));
         }
+        self.work += work;
+        let mut density = self.densities[usize::from(keep)];
+        if density > DENSE {
+            self.solve_upper_densely(vector);
+        } else {
+            self.solve_upper(vector);
+        }
+        density += 0.3 * (vector.count() as f64 / rank.max(1) as f64 - density);
+        self.densities[usize::from(keep)] = density;
+    }
+
+    fn solve_upper(&mut self, solution: &mut Vector) {
+        let mut work = 0;
         sweep::<false>(
-            scratch,
-            self.inverses.len(),
+            &mut self.scratch,
+            self.units..self.inverses.len(),
             self.negligible,
             |step, value| value * self.inverses[step],
-            |step, value, vector| work += 10 + subtract(vector, self.upper_columns.list(step), value),
+            |step, value, vector| work += subtract(vector, self.upper_columns.list(step), value),
         );
-        scratch.drain(|step, value| vector.add(steps.columns[step] as usize, value));
+        self.scratch.drain(|step, value| {
+            let value = if step < self.units { value * self.inverses[step] } else { value };
+            if value.abs() > self.negligible || value.is_nan() {
+                solution.add(self.steps.columns[step] as usize, value);
+            }
+            work += 10;
+        });
+        self.work += work;
+    }
+
+    /// Visits every step, which is cheaper than tracking the nonzeros when there are many.
+    fn solve_upper_densely(&mut self, solution: &mut Vector) {
+        let (values, mut work) = (&mut self.scratch.values[..], 4 * self.inverses.len() as u64);
+        for step in (self.units..self.inverses.len()).rev() {
+            let value = std::mem::take(&mut values[step]) * self.inverses[step];
+            if value.abs() > self.negligible || value.is_nan() {
+                solution.values[self.steps.columns[step] as usize] = value;
+                let entries = self.upper_columns.list(step);
+                entries.iter().for_each(|&(index, entry)| values[index as usize] -= value * entry);
+                work += 12 + 2 * entries.len() as u64;
+            }
+        }
+        for ((value, inverse), &column) in
+            values[..self.units].iter_mut().zip(&self.inverses).zip(&self.steps.columns)
+        {
+            let value = std::mem::take(value) * inverse;
+            // A replaced column's first step adds nothing to what its last has written.
+            solution.values[column as usize] += if value.abs() <= self.negligible { 0.0 } else { value };
+        }
+        self.scratch.pattern.fill(0);
+        solution.find_pattern();
         self.work += work;
     }
 
@@ -208,7 +262,7 @@ impl Lu {
         });
         sweep::<true>(
             scratch,
-            self.inverses.len(),
+            0..self.inverses.len(),
             self.negligible,
             |step, value| value * self.inverses[step],
             |step, value, vector| {
@@ -232,7 +286,7 @@ impl Lu {
         }
         sweep::<false>(
             scratch,
-            rank,
+            self.units..rank,
             self.negligible,
             |_, value| value,
             |step, value, vector| work += 10 + subtract(vector, self.lower_rows.list(step), value),

@@ -54,6 +54,7 @@ fn solves_stay_right_through_updates() {
     for _ in 0..60 {
         let order = rng.usize(1..300);
         let mut columns = random_matrix(rng, order);
+        columns.iter_mut().step_by(rng.usize(1..4)).for_each(|column| column.truncate(1));
         let mut lu = factored(order, &columns);
         assert_eq!(lu.rank(), order);
         for _ in 0..40 {

@@ -157,7 +157,7 @@ impl Simplex {
     pub fn refine(&mut self) {
         let mut largest = 0.0f64;
         self.basic.iter().for_each(|&k| largest = largest.max(self.reduced[k as usize].abs()));
-        if largest == 0.0 {
+        if largest == 0.0 || self.is_interior {
             return;
         }
         // A solve drops what is small, so the right side is scaled up.

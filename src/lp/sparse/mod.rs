@@ -4,14 +4,16 @@
 //!
 //! Variable `k` is a column while `k < n`, and after that the value of a row, whose own column is minus a unit vector.
 
+mod barrier;
 mod basis;
 mod dual;
 mod primal;
 mod ratio;
+mod solve;
 #[cfg(test)]
 mod tests;
 
-use crate::engine::{End, PRIMAL_TOLERANCE, Status, Until};
+use crate::engine::{PRIMAL_TOLERANCE, Status, Until};
 use crate::lists::Growing;
 use crate::lu::{Lu, refill};
 use crate::vector::Vector;
@@ -19,8 +21,6 @@ use crate::vector::Vector;
 /// How far an unbounded program's point goes along a ray.
 pub const FAR: f64 = 1e6;
 const DUAL_TOLERANCE: f64 = 1e-10;
-/// The dual and the primal method take turns at most this often, each clearing up the other's perturbation.
-const MAX_TURNS: usize = 8;
 /// A solve asks whether to stop after this much work, about 0.1 ms.
 const WORK_BETWEEN_QUESTIONS: u64 = 200_000;
 
@@ -79,13 +79,19 @@ pub struct Simplex {
     lu: Lu,
     is_factored: bool,
     is_delicate: bool,
+    /// It has a basis from a solve or from the caller.
+    is_warm: bool,
+    /// The point and the multipliers are the barrier method's, and not the basis's.
+    is_interior: bool,
+    /// What the barrier method cost when it last ran.
+    barrier_work: u64,
     /// The work of the last fresh start, the factors' size then, and the work that their growth has cost since.
     refresh_work: u64,
     fresh_entries: usize,
     drag: u64,
     /// Pivots since the values were computed afresh.
     drift: usize,
-    /// The rows' multipliers, or after [`End::Infeasible`] a ray of them.
+    /// The rows' multipliers, or after an end with no point a ray of them.
     multipliers: Vec<f64>,
     /// A direction of the columns in which the last solve found no end.
     pub ray: Vec<(u32, f64)>,
@@ -128,7 +134,7 @@ impl Simplex {
         self.basic.clear();
         self.multipliers.clear();
         self.ray.clear();
-        self.is_factored = false;
+        (self.is_factored, self.is_warm, self.is_interior) = (false, false, false);
         self.work += 20 * n as u64;
     }
 
@@ -244,6 +250,7 @@ impl Simplex {
             let status = if self.rows.length(index) == 0 { Status::Basic } else { row(index) };
             self.set_status(self.n + index, status);
         }
+        self.is_warm = true;
         self.work += 10 * self.sides.len() as u64;
     }
 
@@ -262,6 +269,7 @@ impl Simplex {
 
     /// Goes back from the ray to the multipliers.
     pub fn forget_ray(&mut self) {
+        self.is_interior = false;
         self.price();
     }
 
@@ -290,47 +298,6 @@ impl Simplex {
     fn scatter(&self, k: usize) -> f64 {
         let mixed = (k as u64 ^ self.pivots << 32).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         1.0 + ((mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 40) as f64 / f64::from(1 << 24)
-    }
-
-    /// The dual method, from any basis, and then the primal one if the true costs need it.
-    pub fn solve_dual(&mut self, until: Until) -> End {
-        self.solve(until, false)
-    }
-
-    /// The primal method, for a new cost at a feasible vertex.
-    pub fn solve_primal(&mut self, until: Until) -> End {
-        self.solve(until, true)
-    }
-
-    fn solve(&mut self, until: Until, is_feasible: bool) -> End {
-        let mut is_feasible = is_feasible && self.is_factored && self.ray.is_empty();
-        self.ray.clear();
-        if !self.is_factored {
-            self.factor();
-        }
-        if !is_feasible {
-            self.place_nonbasic();
-        }
-        self.price();
-        let (mut end, mut pivot_limit) = (End::Unfinished, self.pivot_limit());
-        for turn in 0..MAX_TURNS {
-            if !is_feasible {
-                let enough = if turn == 0 { until.enough } else { f64::INFINITY };
-                end = self.dual(&Until { enough, ..until }, pivot_limit, turn == 0);
-                self.remove_shifts(end);
-                if end != End::Optimal {
-                    break;
-                }
-            }
-            pivot_limit = pivot_limit.min(self.pivot_limit());
-            (end, is_feasible) = self.primal(&until, pivot_limit);
-            if end != End::Optimal || is_feasible || !self.ray.is_empty() {
-                break;
-            }
-            end = End::Unfinished;
-        }
-        self.end_easing();
-        end
     }
 
     fn ease(&mut self, k: usize) -> &mut Variable {

@@ -31,7 +31,6 @@ use model::event::{Link, Observer, Options, Proof, Report, Status};
 use model::{Problem, filled};
 use parts::Parts;
 use proof::Prover;
-use relaxation::MAX_COLUMNS;
 use solver::presolve::Formulation;
 
 const ASSUMPTION: &str =
@@ -39,18 +38,12 @@ const ASSUMPTION: &str =
 
 /// Why the method cannot take the problem, where that shows before any work on it.
 fn refusal(problem: &Problem, options: &Options) -> Option<String> {
-    let columns = problem.model.variables.iter().filter(|variable| variable.limits.fixed().is_none()).count();
     if !problem.nesting.is_empty() {
         Some("--method ecp cannot take a semi-infinite or bilevel problem; use the default method".into())
     } else if problem.kinetics.is_some() {
         Some("--method ecp cannot reduce a mechanism; use the default method".into())
     } else if options.all {
         Some("--method ecp finds one optimum, so it cannot go with --all".into())
-    } else if columns > MAX_COLUMNS {
-        Some(format!(
-            "--method ecp takes up to {MAX_COLUMNS} variables, since its linear programs are dense, and this \
-             problem has {columns}; use the default method"
-        ))
     } else {
         None
     }

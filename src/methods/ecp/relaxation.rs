@@ -8,9 +8,6 @@ use arith::Interval;
 use lp::{Entry, Lp, Rough, Status};
 use model::event::Plane;
 
-/// The simplex method keeps a dense inverse. At this many columns it takes 200 MB, and a pass over it, which
-/// cannot be interrupted, a tenth of a second.
-pub const MAX_COLUMNS: usize = 5000;
 /// While the program is built, the limits are looked at once in this many rows.
 const ROWS_BETWEEN_CHECKS: usize = 64;
 /// A cut leaves the program, for the pool, when this many solves in a row have not used it.
@@ -46,7 +43,7 @@ pub struct Relaxation<'a> {
     parts: &'a Parts<'a>,
     lp: Lp,
     pub cuts: Vec<Plane>,
-    /// About the memory that the inverse and the cuts take, or will.
+    /// About the memory that the cuts take.
     pub bytes: usize,
     /// For each cut that is in the program, the last solve that used it.
     last_used: Vec<Option<u64>>,
@@ -73,7 +70,7 @@ impl<'a> Relaxation<'a> {
             parts,
             lp: Lp::for_columns(columns),
             cuts,
-            bytes: size_of::<f64>() * columns.pow(2),
+            bytes: 0,
             last_used,
             sources,
             waiting,

@@ -18,7 +18,7 @@ pub struct NodeRecord {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub narrowed: Vec<Narrowing>,
     /// The constraints that are active or violated at the relaxation's solution; the rest are slack.
-    /// `None` if no relaxation was solved.
+    /// `None` if no relaxation was solved, and for most nodes of a large model.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub rows: Option<Vec<RowRecord>>,
     /// The few terms that most hold the gap open, largest first.

@@ -4,6 +4,7 @@ mod finder;
 pub(crate) mod local_search;
 pub(crate) mod miranda;
 mod piece;
+pub(crate) mod rays;
 mod rounding;
 pub(crate) mod start;
 

@@ -3,7 +3,8 @@
 use super::definition::Definition;
 use super::lattice::Lattice;
 use super::shape::Shape;
-use super::{conditions, defined, dependent, logs, normal, strengthen};
+use super::sizes::{SizeLimit, Sizes};
+use super::{conditions, defined, dependent, flatten, logs, normal, strengthen};
 use crate::presolve::{Ranges, Row, Statement, Switches, System};
 use arith::{Interval, Real, Unary};
 use model::event::{Options, Subject};
@@ -11,6 +12,11 @@ use model::{Expr, ExprId, Graph, Limits, Model, Sense, Slot, Step, filled};
 
 /// No printed number has a greater relative doubt, unless it is what cancellation has left.
 const MAX_ROUNDING: f64 = 1e-11;
+const GRADIENTS: SizeLimit = SizeLimit {
+    technique: "every test that needs interval slopes",
+    most: super::system::MAX_GRADIENT_ENTRIES,
+    of: "entries in the subexpressions' gradients",
+};
 
 #[derive(Debug)]
 pub struct Formulation<'a> {
@@ -41,6 +47,7 @@ pub struct Formulation<'a> {
     pub rounding: f64,
     pub start: Vec<Option<f64>>,
     pub switches: Switches,
+    pub sizes: Sizes,
     pub options: Options,
 }
 
@@ -83,9 +90,9 @@ impl<'a> Formulation<'a> {
 
         let mut rows: Vec<Statement> = statements(model).collect();
         let mut ranges = Ranges::new(declared.clone());
+        let mut roots: Vec<_> = rows.iter_mut().map(|row| &mut row.body).chain([&mut objective]).collect();
+        flatten::open_sums(&mut graph, &mut roots);
         if switches.logs && !is_late() {
-            let mut roots: Vec<_> =
-                rows.iter_mut().map(|row| &mut row.body).chain([&mut objective]).collect();
             logs::open_logarithms(&mut graph, &mut ranges, &mut roots);
         }
         let mut rows: Vec<Statement> =
@@ -115,7 +122,16 @@ impl<'a> Formulation<'a> {
         }
         let reduced = may_be_unbounded
             .then(|| (rows.iter().filter(|row| row.is_stated).cloned().collect(), under_objective));
-        strengthen::strengthen(&mut graph, &mut ranges, &mut rows, &mut under_objective, switches, is_late);
+        let sizes = Sizes::default();
+        sizes.allow(&GRADIENTS, if stated.supports.is_some() { 0 } else { usize::MAX });
+        strengthen::strengthen(
+            &mut graph,
+            &mut ranges,
+            &mut rows,
+            &mut under_objective,
+            (switches, &sizes),
+            is_late,
+        );
         let mut bounding = System::new(&graph, n, rows, under_objective, Real::readings);
         let integer: Vec<bool> = model.variables.iter().map(|variable| variable.integer).collect();
         let shape = Shape::new(&graph, &bounding, &integer);
@@ -161,6 +177,7 @@ impl<'a> Formulation<'a> {
             rounding,
             start,
             switches,
+            sizes,
             options: options.clone(),
         }
     }

@@ -3,14 +3,18 @@
 //! Liberti and Pantelides, "An exact reformulation algorithm for large nonconvex NLPs involving bilinear terms").
 
 use super::logs::times;
+use super::sizes::{SizeLimit, Sizes};
 use crate::presolve::Statement;
 use arith::{Binary, Real, Unary};
 use model::{Expr, ExprId, Graph};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
-/// The most pairs of a sum and a factor to look at.
-const MAX_PAIRS: usize = 20_000;
+const PAIRS: SizeLimit = SizeLimit {
+    technique: "multiplying further constraints by variables",
+    most: 20_000,
+    of: "pairs of a term and a factor",
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Factor {
@@ -48,7 +52,12 @@ fn factors_by_term(graph: &Graph, defined: &[ExprId]) -> FxHashMap<ExprId, Vec<F
 }
 
 /// Identities that tie together the products among `defined`, adding few new ones.
-pub fn product_identities(graph: &mut Graph, rows: &[Statement], defined: &[ExprId]) -> Vec<Statement> {
+pub fn product_identities(
+    graph: &mut Graph,
+    rows: &[Statement],
+    defined: &[ExprId],
+    sizes: &Sizes,
+) -> Vec<Statement> {
     let factors = factors_by_term(graph, defined);
     if factors.is_empty() {
         return Vec::new();
@@ -67,10 +76,13 @@ pub fn product_identities(graph: &mut Graph, rows: &[Statement], defined: &[Expr
             .iter()
             .filter_map(|term| factors.get(&term.1))
             .flatten()
-            .take(MAX_PAIRS.saturating_sub(pairs))
+            .take((PAIRS.most + 1).saturating_sub(pairs))
         {
             *counts.entry(factor).or_default() += 1;
             pairs += 1;
+        }
+        if !sizes.allow(&PAIRS, pairs) {
+            break;
         }
         let row = row_of.get(&id);
         let is_linear = sum.terms.iter().all(|term| matches!(graph[term.1], Expr::Var(_)));

@@ -3,12 +3,14 @@
 //! unknown with no end, the least that is left over loses the bound, so there it is exact if that is affordable.
 
 use super::Ranges;
+use super::sizes::{SizeLimit, Sizes};
 use arith::{Binary, Interval, Ldl, Real, Unary};
 use model::{Expr, ExprId, Graph};
 use nalgebra::DMatrix;
 use std::collections::BTreeMap;
 
-const MAX_ORDER: usize = 150;
+const ORDER: SizeLimit =
+    SizeLimit { technique: "writing a convex quadratic form as squares", most: 150, of: "variables in it" };
 /// The most that the cubes of the orders of all factorized blocks may add up to.
 const BUDGET: usize = 30_000_000;
 /// Up to this order an exact factorization is quick, and is preferred to any that leaves something over.
@@ -32,6 +34,7 @@ type Factors = Vec<(Real, Vec<Real>)>;
 /// Rewrites one sum after another, within one budget.
 pub struct Squares<'a> {
     ranges: &'a mut Ranges,
+    sizes: &'a Sizes,
     budget: usize,
     exact_budget: u64,
 }
@@ -167,8 +170,8 @@ fn multiplied_out(graph: &mut Graph, body: ExprId, sign: f64) -> Option<ExprId> 
 }
 
 impl<'a> Squares<'a> {
-    pub fn new(ranges: &'a mut Ranges) -> Self {
-        Self { ranges, budget: BUDGET, exact_budget: EXACT_BUDGET }
+    pub fn new(ranges: &'a mut Ranges, sizes: &'a Sizes) -> Self {
+        Self { ranges, sizes, budget: BUDGET, exact_budget: EXACT_BUDGET }
     }
 
     fn exact_factors(&mut self, entries: &[(usize, usize, &Real)], n: usize) -> Option<Factors> {
@@ -189,7 +192,11 @@ impl<'a> Squares<'a> {
         unknowns.sort_unstable();
         unknowns.dedup();
         let n = unknowns.len();
-        if !(2..=MAX_ORDER).contains(&n) {
+        let squares = products.iter().filter(|each| each.a == each.b && each.weight.approx() > 0.0);
+        let mut squared: Vec<ExprId> = squares.map(|each| each.a).collect();
+        squared.sort_unstable();
+        let is_squared = |&unknown: &ExprId| squared.binary_search(&unknown).is_ok();
+        if n < 2 || !unknowns.iter().all(is_squared) || !self.sizes.allow(&ORDER, n) {
             return None;
         }
         let place = |unknown: ExprId| unknowns.partition_point(|&other| other < unknown);

@@ -1,6 +1,7 @@
 //! The rewrites that only tighten bounds.
 
 use super::ranges::{self, Ranges};
+use super::sizes::Sizes;
 use super::switches::Switches;
 use super::system::Statement;
 use super::{monomials, products, quadratic};
@@ -13,11 +14,11 @@ pub fn strengthen(
     ranges: &mut Ranges,
     rows: &mut Vec<Statement>,
     objective: &mut ExprId,
-    switches: Switches,
+    (switches, sizes): (Switches, &Sizes),
     is_late: &dyn Fn() -> bool,
 ) {
     if switches.squares && !is_late() {
-        let mut squares = quadratic::Squares::new(ranges);
+        let mut squares = quadratic::Squares::new(ranges, sizes);
         *objective = squares.below(graph, *objective, 1.0).unwrap_or(*objective);
         for index in (0..rows.len()).take_while(|index| index % 64 != 63 || !is_late()) {
             let Statement { body, limits: Limits { lower, upper }, constraint, .. } = rows[index].clone();
@@ -34,7 +35,7 @@ pub fn strengthen(
     let roots: Vec<ExprId> = rows.iter().map(|row| row.body).chain([*objective]).collect();
     let defined = ranges::surely_defined(graph, roots.iter().copied());
     if switches.products && !is_late() {
-        rows.extend(products::product_identities(graph, rows, &defined));
+        rows.extend(products::product_identities(graph, rows, &defined, sizes));
     }
     if switches.monomials && !is_late() {
         rows.extend(monomials::monomial_identities(graph, ranges, &defined, &roots));

@@ -4,7 +4,7 @@ use arith::{Interval, Real};
 use model::{Enclosure, ExprId, Graph, Limits, Slot, Supports, Tape};
 
 /// Derivatives are not used on a tape whose gradients have more entries than this.
-const MAX_GRADIENT_ENTRIES: usize = 4_000_000;
+pub const MAX_GRADIENT_ENTRIES: usize = 4_000_000;
 
 /// A constraint before it is put on a tape.
 #[derive(Clone, Debug)]

@@ -4,6 +4,7 @@
 
 use crate::domain::{Domain, Reason};
 use crate::presolve::Formulation;
+use crate::presolve::SizeLimit;
 use crate::search::{Context, Entry, Kind, Propagator, Ration, Stage};
 use arith::{Binary, Interval, Number, Unary};
 use model::event::Technique;
@@ -20,7 +21,8 @@ pub const ENTRY: Entry = Entry {
 /// A range with no end that starts beyond this is far out.
 const FAR: f64 = 4.0;
 const MAX_DEGREE: usize = 48;
-const MAX_OPEN: usize = 12;
+const OPEN: SizeLimit = SizeLimit { technique: "bounding by growth", most: 12, of: "unbounded variables" };
+const STEPS: SizeLimit = SizeLimit { technique: "bounding by growth", most: 5000, of: "subexpressions" };
 
 /// The value is the sum of some member of each of `powers` times that power of `t`, and is in `range`.
 #[derive(Clone, Debug)]
@@ -102,7 +104,11 @@ impl Number for Growth {
 fn narrow(form: &Formulation, domain: &mut Domain) -> Result<(), Reason> {
     let (tape, variables) = (&form.bounding.tape, domain.variables(form).to_vec());
     let open: Vec<usize> = form.used_variables().filter(|&j| !variables[j].is_bounded()).collect();
-    if open.is_empty() || open.len() > MAX_OPEN || tape.len() > 5000 {
+    let is_small = open.len() <= OPEN.most && tape.len() <= STEPS.most;
+    if !is_small && open.iter().any(|&j| form.shape.nonlinear[j]) && form.sizes.allow(&OPEN, open.len()) {
+        form.sizes.allow(&STEPS, tape.len());
+    }
+    if open.is_empty() || !is_small {
         return Ok(());
     }
     let evaluate = |shape: &dyn Fn(usize) -> Option<(Interval, usize)>| {

@@ -1,7 +1,7 @@
 //! `--bounding` and `--with`: an inclusion function in place of the linear relaxation, or beside it.
 
 use crate::domain::{Domain, Reason};
-use crate::presolve::Formulation;
+use crate::presolve::{Formulation, SizeLimit};
 use crate::relax::forms::{Form, Task};
 use crate::search::{Context, Entry, Kind, Propagator, Ration, Stage};
 use model::event::{Bounding, Technique};
@@ -16,6 +16,13 @@ pub const ENTRY: Entry = Entry {
     kind: Kind::Propagator(Technique::Inclusion, detect),
 };
 
+/// Past this, each of these forms leaves out the expressions that are too wide for it.
+const VARIABLES: SizeLimit = SizeLimit {
+    technique: "the chosen inclusion function on the widest expressions",
+    most: 1000,
+    of: "variables",
+};
+
 #[derive(Clone)]
 struct Inclusion {
     by: Form,
@@ -24,6 +31,9 @@ struct Inclusion {
 
 fn detect(form: &Formulation) -> Option<Box<dyn Propagator>> {
     let by = form_for(form.options.bounding).or(form.options.with.and_then(form_for))?;
+    if by != Form::Taylor1 {
+        form.sizes.allow(&VARIABLES, form.variables());
+    }
     Some(Box::new(Inclusion { by, work: 0 }))
 }
 

@@ -6,6 +6,7 @@
 //! and is never discarded. A bound that holds for what is left therefore holds for everything.
 
 use crate::domain::{Domain, Reason};
+use crate::presolve::SizeLimit;
 use crate::presolve::{Formulation, System};
 use crate::search::{Context, Entry, Kind, Propagator, Ration, Stage};
 use arith::{Grade, Graded, Interval, Number};
@@ -25,7 +26,8 @@ pub const ENTRY: Entry = Entry {
 };
 
 /// Newton's method is dense.
-const MAX_ORDER: usize = 40;
+const ORDER: SizeLimit =
+    SizeLimit { technique: "interval Newton on the gradient", most: 40, of: "variables" };
 
 #[derive(Clone, Debug, Default)]
 struct Stationary {
@@ -115,7 +117,7 @@ impl Stationary {
             domain.restrict(form, variable, end, Reason::of(Technique::Monotonicity))?;
         }
         let is_smooth = self.graded[system.objective as usize].grade == Grade::Smooth;
-        Ok(is_smooth && form.variables() <= MAX_ORDER && self.may_move.contains(&[true; 2]))
+        Ok(is_smooth && self.may_move.contains(&[true; 2]) && form.sizes.allow(&ORDER, form.variables()))
     }
 
     fn differentiate_twice(&mut self, system: &System, supports: &Supports) {

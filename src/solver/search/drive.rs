@@ -63,7 +63,9 @@ pub fn drive(
 /// What a slice of a search has shown, of the objective as minimized.
 pub struct Slice {
     pub lower: f64,
-    pub lowest: Option<Candidate>,
+    pub proved: Option<Candidate>,
+    /// If it is lower.
+    pub unproved: Option<Candidate>,
     /// A node was set aside, so no later slice can raise the bound past this one's.
     pub is_stuck: bool,
     pub fault: Option<String>,
@@ -91,7 +93,8 @@ pub fn slice(
     *open = state.queue.extract(|_| true);
     Slice {
         lower,
-        lowest: state.best.unproved.or(state.best.proved),
+        proved: state.best.proved,
+        unproved: state.best.unproved,
         is_stuck,
         fault: state.fault,
         work: state.work,

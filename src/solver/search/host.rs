@@ -1,6 +1,6 @@
 //! What a worker may ask of the search, and tell it.
 
-use crate::verify::Candidate;
+use crate::verify::{Candidate, Ray};
 use model::event::Control;
 use std::time::Instant;
 
@@ -19,6 +19,10 @@ pub trait Host {
     }
     /// Takes in that the objective is proved to have no lower bound.
     fn end_unbounded(&self) {}
+    /// Takes a bound on the node before it is finished, so that those who watch a long one see it.
+    fn raise(&self, _bound: f64) {}
+    /// Takes a ray, to be tried from the best proved point and from each later one.
+    fn offer_ray(&self, _ray: Ray) {}
     /// The search is about to end, so optional work should be skipped. A long step must ask often, since this is
     /// also where a pause holds it.
     fn is_ending(&self) -> bool;

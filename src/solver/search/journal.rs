@@ -10,6 +10,10 @@ use model::event::{
 use std::time::Instant;
 
 const MAX_GAP_TERMS: usize = 3;
+/// The constraints' states are recorded for only as many nodes as keeps them to this many for each node, and this
+/// many more. The screen shows those of a node's nearest ancestor that has them.
+const STATES_PER_NODE: usize = 200;
+const STATES_AT_FIRST: usize = 200_000;
 
 /// How much to record of a node.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -31,6 +35,8 @@ pub struct Journal {
     last: Vec<Interval>,
     phases: Vec<Phase>,
     ranked: Vec<(f64, u32)>,
+    /// The states recorded, less what the nodes so far have earned.
+    states: usize,
 }
 
 fn narrowings(form: &Formulation, before: &[Interval], domain: &Domain) -> Vec<Narrowing> {
@@ -94,12 +100,16 @@ impl Journal {
         errors: &[f64],
     ) -> Option<Box<NodeRecord>> {
         (self.detail > Detail::Nothing).then(|| {
+            self.states = self.states.saturating_sub(STATES_PER_NODE);
+            let rows =
+                relaxation.filter(|_| self.states < STATES_AT_FIRST).map(|relaxation| rows(form, relaxation));
+            self.states += rows.as_ref().map_or(0, Vec::len);
             Box::new(NodeRecord {
                 id,
                 bound,
                 fate: Fate::SetAside,
                 narrowed: narrowings(form, &self.first, domain),
-                rows: relaxation.map(|relaxation| rows(form, relaxation)),
+                rows,
                 gap: self.gap_terms(errors),
                 phases: std::mem::take(&mut self.phases),
             })

@@ -11,7 +11,7 @@ use super::watch::Watch;
 use crate::branch::{Obstacle, Split};
 use crate::presolve::Formulation;
 use crate::search::{Detail, Inherited, Node, Outcome, Verdict};
-use crate::verify::Candidate;
+use crate::verify::{Candidate, Ray};
 use model::Gap;
 use model::event::{
     Branch, Checkpoint, Event, Fate, Goal, Incumbent, NodeId, Observer, Options, Pause, Progress, Report,
@@ -97,6 +97,7 @@ pub struct State<'a> {
     pub work: u64,
     /// The point that was taken last.
     pub latest: Vec<f64>,
+    ray: Option<Ray>,
     /// The work at which the unproved point is trusted, and at which a stalled search gives up.
     trust_at: Option<u64>,
     give_up_at: u64,
@@ -143,6 +144,7 @@ impl<'a> State<'a> {
             next_id: 1,
             work: 0,
             latest: Vec::new(),
+            ray: None,
             trust_at: None,
             give_up_at: u64::MAX,
             dived: 0,
@@ -270,7 +272,7 @@ impl<'a> State<'a> {
         }
         if form.may_be_unbounded
             && lower == f64::NEG_INFINITY
-            && crate::verify::is_unbounded_from(form, &candidate)
+            && crate::verify::is_unbounded_from(form, &candidate, self.ray.as_ref())
         {
             self.end = Some(End::Unbounded);
         }
@@ -289,6 +291,20 @@ impl<'a> State<'a> {
         self.report_progress(true);
         self.steering.note_incumbent(node);
         true
+    }
+
+    /// Takes in a bound on a node that a worker still holds.
+    pub fn raise(&mut self, node: NodeId, bound: f64) {
+        self.in_hand.iter_mut().filter(|held| held.0 == node).for_each(|held| held.1 = held.1.max(bound));
+    }
+
+    pub fn offer_ray(&mut self, ray: Ray) {
+        if self.best.proved.as_ref().is_some_and(|point| ray.falls_from(self.form, point)) {
+            self.end = Some(End::Unbounded);
+        }
+        if self.ray != Some(Ray::FromEveryPoint) {
+            self.ray = Some(ray);
+        }
     }
 
     /// The first node that is still worth processing.
@@ -467,6 +483,7 @@ impl<'a> State<'a> {
             record.gap.iter().for_each(|term| self.watch.name(self.form, term.term));
             self.watch.emit(|| Event::Node(record));
             self.watch.add_uses(worker.take_uses());
+            self.watch.tell_of_sizes(self.form);
         }
         if self.trust_at.is_some_and(|at| self.work > at)
             && !std::mem::replace(&mut self.best.trusts_unproved, true)

@@ -141,6 +141,9 @@ impl Context<'_> {
                 self.form.round_up(self.bound.max(domain.ranges[self.form.bounding.objective as usize].lo));
             if self.bound >= self.host.cutoff() { Err(Reason::cutoff(self.phase)) } else { Ok(()) }
         });
+        if self.depth == 0 && outcome.is_ok() {
+            self.host.raise(self.bound);
+        }
         self.journal.phase(self.form, domain, self.phase, self.bound, outcome.is_err());
         outcome
     }

@@ -5,7 +5,7 @@ use super::levels::Levels;
 use super::state::{End, Next, State};
 use super::steering::Steered;
 use crate::search::Host;
-use crate::verify::Candidate;
+use crate::verify::{Candidate, Ray};
 use model::Gap;
 use model::event::{Control, NodeId};
 use std::cell::Cell;
@@ -82,6 +82,14 @@ impl Host for Line<'_, '_> {
 
     fn end_unbounded(&self) {
         self.threads.lock().end = Some(End::Unbounded);
+    }
+
+    fn raise(&self, bound: f64) {
+        self.node.into_iter().for_each(|node| self.threads.lock().raise(node, bound));
+    }
+
+    fn offer_ray(&self, ray: Ray) {
+        self.threads.lock().offer_ray(ray);
     }
 
     fn ends(&self) -> (Control, Option<Instant>) {

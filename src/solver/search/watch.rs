@@ -11,6 +11,8 @@ pub struct Watch<'a> {
     /// The slots whose text has been sent.
     named: Vec<bool>,
     uses: Vec<TechniqueUse>,
+    /// How many notes on the model's size have been sent.
+    sizes_told: usize,
     /// When progress and statistics were last sent, in seconds.
     pub progress_at: f64,
     statistics_at: f64,
@@ -23,6 +25,7 @@ impl<'a> Watch<'a> {
             observer,
             named: Vec::new(),
             uses: Vec::new(),
+            sizes_told: 0,
             progress_at: 0.0,
             statistics_at: 0.0,
         }
@@ -41,6 +44,13 @@ impl<'a> Watch<'a> {
 
     pub fn note(&mut self, text: impl FnOnce() -> String) {
         self.emit(|| Event::Note(text()));
+    }
+
+    pub fn tell_of_sizes(&mut self, form: &Formulation) {
+        for note in form.sizes.notes(self.sizes_told) {
+            self.sizes_told += 1;
+            self.note(|| note);
+        }
     }
 
     /// Sends a slot's text, unless it has been sent.

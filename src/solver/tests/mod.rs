@@ -1,2 +1,3 @@
 mod nodes;
 mod searches;
+mod sizes;

@@ -11,9 +11,15 @@ use model::random::{self, Family};
 use model::{Model, filled};
 use std::cell::RefCell;
 
-struct FixedCutoff {
+pub struct FixedCutoff {
     cutoff: f64,
     offered: RefCell<Vec<Candidate>>,
+}
+
+impl FixedCutoff {
+    pub fn at(cutoff: f64) -> Self {
+        Self { cutoff, offered: RefCell::default() }
+    }
 }
 
 impl Host for FixedCutoff {
@@ -51,8 +57,7 @@ fn follow(model: &Model, point: &[f64], value: Interval, cutoff: f64, seed: u64)
     let form = Formulation::new(model, &filled!(Options { without, ..Options::default() }));
     let mut slots = Vec::new();
     form.bounding.tape.eval(point.iter().map(|&x| Interval::point(x)), &mut slots);
-    let (mut worker, host) =
-        (Worker::new(&form, STRATEGY, &|| false), FixedCutoff { cutoff, offered: RefCell::default() });
+    let (mut worker, host) = (Worker::new(&form, STRATEGY, &|| false), FixedCutoff::at(cutoff));
     let mut node = Node::default();
     while node.depth < 12 {
         let Outcome { bound, verdict, .. } = worker.process(&node, Detail::Phases, None, &host);

@@ -20,7 +20,7 @@ mod unique;
 
 use crate::presolve::{Formulation, System, rational};
 pub use measure::{duals_at, multipliers_at, violation_at};
-pub use ray::is_unbounded_from;
+pub use ray::{Ray, is_unbounded_from};
 pub use residue::rounding_residue;
 pub use unique::{at_most_one_optimum, at_most_one_solution};
 

@@ -9,6 +9,33 @@ use model::{Expr, ExprId, Graph};
 /// Rays along one variable are tried for at most this many.
 const MAX_AXES: usize = 24;
 
+/// How near to a heading's parts its fractions must be, and their largest denominators.
+const PRECISIONS: [(f64, f64); 2] = [(1e-3, 100.0), (1e-13, 1e6)];
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Ray {
+    /// It is proved that the objective falls for ever from every feasible point.
+    FromEveryPoint,
+    /// It may fall in about this direction.
+    Perhaps(Vec<f64>),
+}
+
+impl Ray {
+    /// Whether the objective is proved to have no lower bound, by this ray from this point.
+    pub fn falls_from(&self, form: &Formulation, candidate: &Candidate) -> bool {
+        match self {
+            _ if !candidate.upper.is_finite() => false,
+            Self::FromEveryPoint => true,
+            Self::Perhaps(direction) => {
+                let mut headings =
+                    PRECISIONS.into_iter().filter_map(|precision| heading(direction, 0.0, precision));
+                candidate.region.len() == direction.len()
+                    && headings.any(|direction| descends_for_ever(form, &candidate.region, &direction))
+            }
+        }
+    }
+}
+
 /// The rate of a linear expression in exact arithmetic, where decimal weights can cancel.
 fn linear_rate(graph: &Graph, id: ExprId, direction: &[f64]) -> Option<Interval> {
     let add = |rate: Real, (weight, term): &(Real, ExprId)| match graph[*term] {
@@ -47,11 +74,11 @@ fn descends_for_ever(form: &Formulation, start: &[Interval], direction: &[f64]) 
 }
 
 /// The direction in which `point` lies, in whole numbers so that integers stay whole.
-fn heading(point: &[f64], (tolerance, largest): (f64, f64)) -> Option<Vec<f64>> {
+fn heading(point: &[f64], least_size: f64, (tolerance, largest): (f64, f64)) -> Option<Vec<f64>> {
     let size = point.iter().fold(0.0, |most, x| x.abs().max(most));
     let fractions: Option<Vec<_>> =
         point.iter().map(|x| simple_fraction(x / size, tolerance, largest)).collect();
-    let fractions = fractions.filter(|_| size > 1e3)?;
+    let fractions = fractions.filter(|_| size > least_size)?;
     let common = fractions
         .iter()
         .fold(1.0, |common, &(_, below)| if common % below == 0.0 { common } else { common * below.abs() });
@@ -59,7 +86,10 @@ fn heading(point: &[f64], (tolerance, largest): (f64, f64)) -> Option<Vec<f64>> 
 }
 
 /// Whether the objective is proved to have no lower bound, by a ray from this proved point.
-pub fn is_unbounded_from(form: &Formulation, candidate: &Candidate) -> bool {
+pub fn is_unbounded_from(form: &Formulation, candidate: &Candidate, ray: Option<&Ray>) -> bool {
+    if ray.is_some_and(|ray| ray.falls_from(form, candidate)) {
+        return true;
+    }
     let (point, start) = (&candidate.point, &candidate.region);
     if start.len() != point.len() {
         return false;
@@ -68,7 +98,6 @@ pub fn is_unbounded_from(form: &Formulation, candidate: &Candidate) -> bool {
     let axes = open.flat_map(|j| {
         [1.0, -1.0].map(|sign| (0..point.len()).map(|k| if k == j { sign } else { 0.0 }).collect())
     });
-    let headings =
-        [(1e-3, 100.0), (1e-13, 1e6)].into_iter().filter_map(|precision| heading(point, precision));
+    let headings = PRECISIONS.into_iter().filter_map(|precision| heading(point, 1e3, precision));
     headings.chain(axes).any(|direction| descends_for_ever(form, start, &direction))
 }

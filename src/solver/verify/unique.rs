@@ -3,13 +3,18 @@
 //! Two zeros of a map in a box differ by a vector that some matrix in its interval Jacobian sends to zero.
 //! So there is at most one if every such matrix has independent columns.
 
+use crate::presolve::SizeLimit;
 use crate::presolve::{Formulation, Row};
 use arith::{Grade, Graded, Interval, Number};
 use model::{Gradients, Slot};
 use nalgebra::DMatrix;
 
 /// The linear algebra is dense.
-const MAX_ORDER: usize = 300;
+const ORDER: SizeLimit = SizeLimit {
+    technique: "proving that a listed solution is alone in its box",
+    most: 300,
+    of: "variables and active constraints",
+};
 
 type Matrix = DMatrix<Interval>;
 
@@ -20,7 +25,7 @@ fn left_inverse(matrix: &Matrix) -> Option<(DMatrix<f64>, f64)> {
     if columns == 0 {
         return Some((DMatrix::zeros(0, rows), 0.0));
     }
-    if rows < columns || rows > MAX_ORDER || !matrix.iter().all(|entry| entry.is_bounded()) {
+    if rows < columns || rows > ORDER.most || !matrix.iter().all(|entry| entry.is_bounded()) {
         return None;
     }
     let (q, r) = matrix.map(Interval::mid).qr().unpack();
@@ -52,7 +57,7 @@ struct Derivatives<'a> {
 impl<'a> Derivatives<'a> {
     fn new(form: &'a Formulation, region: &[Interval], free: Vec<usize>) -> Option<Self> {
         let (system, mut values, mut gradients) = (&form.stated, Vec::new(), Gradients::default());
-        let supports = system.supports.as_ref().filter(|_| free.len() <= MAX_ORDER)?;
+        let supports = system.supports.as_ref().filter(|_| form.sizes.allow(&ORDER, free.len()))?;
         system.tape.eval(region.iter().map(|&range| Graded::constant(range)), &mut values);
         let ranges: Vec<Interval> = values.iter().map(|value| value.range).collect();
         gradients.update(&system.tape, supports, &ranges);
@@ -135,7 +140,7 @@ fn optimality_conditions(form: &Formulation, region: &[Interval]) -> Option<Matr
     let normals: Vec<Vec<Interval>> = active.iter().map(|&(slot, _)| on_box.gradient(slot)).collect();
     let normals = Matrix::from_fn(n, m, |variable, constraint| normals[constraint][variable]);
     let multipliers = multipliers(&normals, &on_box.gradient(system.objective))?;
-    if n + m > MAX_ORDER
+    if !form.sizes.allow(&ORDER, n + m)
         || active
             .iter()
             .zip(&multipliers)

@@ -10,6 +10,7 @@ mod tests;
 
 use crate::domain::{Domain, Reason};
 use crate::presolve::Formulation;
+use crate::presolve::SizeLimit;
 use crate::relax::Relaxation;
 use crate::search::{Advice, Context, Entry, Host, Kind, Propagator, Ration, Stage};
 use crate::verify::{Prover, allowed, trend};
@@ -37,6 +38,11 @@ pub const ENTRY: Entry = Entry {
     kind: Kind::Propagator(Technique::Exact, Exact::detect),
 };
 
+const ENTRIES: SizeLimit = SizeLimit {
+    technique: "the simplex method in rational arithmetic",
+    most: MAX_ENTRIES,
+    of: "entries in its tableau",
+};
 /// The work that it may take at once, about 75 ms.
 const ALLOWANCE: u64 = 150_000_000;
 
@@ -78,27 +84,24 @@ fn is_quadratic_program(form: &Formulation) -> bool {
 impl Exact {
     fn detect(form: &Formulation) -> Option<Box<dyn Propagator>> {
         let n = form.variables();
-        if n * (n + form.stated.rows.len()) > MAX_ENTRIES {
-            return None;
-        }
         let (is_whole_problem, tape) = (is_quadratic_program(form), &form.stated.tape);
+        let applies = is_whole_problem || form.may_be_unbounded;
+        (applies && form.sizes.allow(&ENTRIES, n * (n + form.stated.rows.len()))).then_some(())?;
         let mut is_linear = vec![true; tape.len()];
         for slot in (n..tape.len()).rev() {
             let is_kept = is_linear[slot] && matches!(tape.steps()[slot], Step::Sum(..));
             tape.operands(slot).for_each(|operand| is_linear[operand] &= is_kept);
         }
-        (is_whole_problem || form.may_be_unbounded).then(|| {
-            Box::new(Self {
-                is_whole_problem,
-                is_linear: (0..n).map(|j| is_linear[j] && !form.is_integer(j)).collect(),
-                prover: Prover::default(),
-                work: 0,
-                work_limit: 0,
-                needed: 0,
-                directions: None,
-                advice: None,
-            }) as _
-        })
+        Some(Box::new(Self {
+            is_whole_problem,
+            is_linear: (0..n).map(|j| is_linear[j] && !form.is_integer(j)).collect(),
+            prover: Prover::default(),
+            work: 0,
+            work_limit: 0,
+            needed: 0,
+            directions: None,
+            advice: None,
+        }))
     }
 
     fn solve(&mut self, extract: &Extract, guess: &[f64], host: &dyn Host) -> Solution {

@@ -2,13 +2,15 @@
 
 use super::scaling::{Scaling, scalings};
 use crate::domain::Domain;
+use crate::presolve::SizeLimit;
 use crate::presolve::{Formulation, Ranges, Statement, System};
 use crate::verify::multipliers_at;
 use arith::{Interval, Real};
 use model::{Constraint, Expr, ExprId, Graph, Limits, Model, Objective, Sense, Span, Sum, Variable};
 
 /// With more variables than this, the tests would not finish.
-const MAX_VARIABLES: usize = 200;
+const VARIABLES: SizeLimit =
+    SizeLimit { technique: "the tangent-plane test of phases", most: 200, of: "variables" };
 
 /// Variables that only linear rows tie to the others, and whose share of the objective grows in proportion
 /// to their amounts.
@@ -78,7 +80,15 @@ impl Structure {
         let objective = form.bounding.tape.origins[form.bounding.objective as usize]?;
         let mut terms = graph.as_sum(objective).terms.clone();
         terms.retain(|term| !matches!(graph[term.1], Expr::Var(_)) && !term.0.is(0.0));
-        if terms.len() < 2 || n > MAX_VARIABLES || !form.shape.choices.is_empty() {
+        let has_logarithm = || {
+            form.bounding
+                .tape
+                .steps()
+                .iter()
+                .any(|step| matches!(step, model::Step::Unary(arith::Unary::Log, _)))
+        };
+        let is_too_large = || n > VARIABLES.most && (!has_logarithm() || !form.sizes.allow(&VARIABLES, n));
+        if terms.len() < 2 || !form.shape.choices.is_empty() || is_too_large() {
             return None;
         }
         let stated = form.bounding.rows.iter().map(|row| &row.statement).filter(|row| row.is_stated);

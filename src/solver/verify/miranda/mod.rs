@@ -11,6 +11,7 @@ mod frame;
 mod tests;
 
 use crate::presolve::Formulation;
+use crate::presolve::SizeLimit;
 use crate::verify::Candidate;
 use arith::{Grade, Interval};
 use equations::Equations;
@@ -20,7 +21,11 @@ pub use frame::Stage;
 use model::event::{Face, Proof};
 
 /// The linear algebra is dense: it takes the square of the number of equations times that of the unknowns.
-const MAX_PRODUCTS: usize = 4_000_000;
+const PRODUCTS: SizeLimit = SizeLimit {
+    technique: "Miranda's test on whole boxes",
+    most: 4_000_000,
+    of: "products of two equations and an unknown",
+};
 /// A zero gives a point to report only once its place is known to this relative accuracy.
 const PLACE_TOLERANCE: f64 = 1e-7;
 
@@ -57,7 +62,7 @@ fn cascade(form: &Formulation, region: &[Interval], with_slacks: bool) -> Test {
         outcome: Err(why),
         work: 100 * form.stated.tape.len() as u64,
     };
-    if equations.len().pow(2).saturating_mul(equations.radii.len()) > MAX_PRODUCTS {
+    if !form.sizes.allow(&PRODUCTS, equations.len().pow(2).saturating_mul(equations.radii.len())) {
         return failed(Stage::Transformed, Failure::TooLarge);
     }
     if equations.len() > equations.radii.len() {
