@@ -41,11 +41,12 @@ pub fn solve_with_proof(
         }
         if let Some(point) = report.point.as_ref().filter(|_| explain) {
             let (point, started) = (Vec::from_iter(point.iter().map(|entry| entry.1)), Instant::now());
-            let is_ending =
-                control.is_stopped() || options.time_limit.is_some_and(|limit| report.seconds >= limit);
+            let seconds = report.seconds;
+            let is_late =
+                || options.time_limit.is_some_and(|limit| seconds + started.elapsed().as_secs_f64() >= limit);
+            let is_ending = || started.elapsed() > 2 * ATTENTION && (control.is_stopped() || is_late());
             if model.objective.is_some() {
-                report.duals =
-                    verify::duals_at(&form, &point, &|| is_ending && started.elapsed() > ATTENTION);
+                report.duals = verify::duals_at(&form, &point, &is_ending);
             }
             if report.status == Status::Unproved && form.rounding > 0.0 {
                 report.reason = verify::rounding_residue(model, &point, options.tolerance.is_some())

@@ -12,6 +12,7 @@ pub const STRATEGY: &[Entry] = &[
     propagate::stationary::ENTRY,
     propagate::inclusion::ENTRY,
     heuristics::local_search::ENTRY,
+    heuristics::diving::ENTRY,
     propagate::phases::ENTRY,
     propagate::reduced_costs::ENTRY,
     propagate::obbt::ENTRY,

@@ -32,10 +32,13 @@ impl Front {
 
     /// The largest entry that is left in column `j`, off the diagonal and outside row `but`.
     fn largest(&mut self, j: usize, but: usize) -> f64 {
-        let rows = self.couplings.len()..self.indices.len();
-        self.work += 6 * rows.len() as u64;
-        let sizes = rows.filter(|&i| i != j && i != but).map(|i| self.at(i, j).abs());
-        sizes.fold(0.0, |most, size| if size > most { size } else { most })
+        let (n, first) = (self.indices.len(), self.couplings.len());
+        self.work += (3 * (n - first) + 3 * (j - first)) as u64;
+        let larger = |most: f64, entry: &f64| if entry.abs() > most { entry.abs() } else { most };
+        let left = (first..j).filter(|&i| i != but).map(|i| &self.values[i * n + j]).fold(0.0, larger);
+        let column = &self.values[j * n..][..n];
+        let (near, far) = (&column[j + 1..but.max(j + 1)], &column[but.max(j) + 1..]);
+        far.iter().fold(near.iter().fold(left, larger), larger)
     }
 
     /// A pivot in column `j` that keeps L's entries within `1 / threshold`, by its partner before `end`, or `j` itself.

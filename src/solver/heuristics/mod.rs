@@ -1,5 +1,6 @@
 //! Heuristics: ways to find points.
 
+pub(crate) mod diving;
 mod finder;
 pub(crate) mod local_search;
 pub(crate) mod miranda;

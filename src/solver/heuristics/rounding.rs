@@ -9,7 +9,7 @@ use model::event::Technique;
 /// After this much work, about 50 ms and some dozen passes, the remaining choices are rounded with no propagation.
 const WORK: u64 = 100_000_000;
 const WORK_PER_SLOT: u64 = 10_000;
-const PROPAGATED: Reason = Reason::of(Technique::Propagation);
+pub const PROPAGATED: Reason = Reason::of(Technique::Propagation);
 
 /// A value of ordinary size in `range`, as near to `x` as that allows.
 pub fn moderate(range: Interval, x: f64) -> f64 {
@@ -27,8 +27,30 @@ pub fn nudged(range: Interval, x: f64) -> f64 {
     if x + reach < range.hi { x + reach } else { range.clamp(x - reach) }
 }
 
-/// Fixes each integer choice near `hint` in turn, with propagation in between, and takes the other
-/// way once where that fails (Berthold, "Primal heuristics for mixed integer programs").
+/// The user's start for a variable, or else an ordinary value in its `range`.
+pub fn start_of(form: &Formulation, variable: usize, range: Interval) -> f64 {
+    form.start[variable].unwrap_or_else(|| nudged(range, range.clamp(0.0)))
+}
+
+/// Fixes a choice at the whole number nearest to `value`, or if propagation refutes that, at the next.
+pub fn fix_near(form: &Formulation, domain: &mut Domain, slot: usize, value: f64) -> Result<(), Reason> {
+    let range = domain.ranges[slot];
+    let first = range.clamp(value.round());
+    let second =
+        if first == range.hi || (first > value && first > range.lo) { first - 1.0 } else { first + 1.0 };
+    let mark = domain.mark(form);
+    let fix = |domain: &mut Domain, at: f64| {
+        domain.restrict(form, slot, Interval::point(at), PROPAGATED).and_then(|()| domain.propagate(form, 2))
+    };
+    if fix(domain, first).is_err() {
+        domain.undo(&mark);
+        fix(domain, second)?;
+    }
+    Ok(())
+}
+
+/// Fixes each integer choice near `hint` in turn, with propagation in between (Berthold, "Primal
+/// heuristics for mixed integer programs").
 pub fn round(form: &Formulation, domain: &mut Domain, hint: Option<&[f64]>) -> Result<(), Reason> {
     let wanted = |slot: usize, range: Interval| moderate(range, hint.map_or(range.mid(), |hint| hint[slot]));
     let is_open = |domain: &Domain, slot: usize| domain.live[slot] && domain.ranges[slot].width() > 0.0;
@@ -51,23 +73,7 @@ pub fn round(form: &Formulation, domain: &mut Domain, hint: Option<&[f64]>) -> R
             if !is_open(domain, slot) || domain.work >= work_limit {
                 continue;
             }
-            let (range, value) = (domain.ranges[slot], wanted(slot, domain.ranges[slot]));
-            let first = value.round();
-            let second = if first == range.hi || (first > value && first > range.lo) {
-                first - 1.0
-            } else {
-                first + 1.0
-            };
-            let mark = domain.mark(form);
-            let fix = |domain: &mut Domain, at: f64| {
-                domain
-                    .restrict(form, slot, Interval::point(at), PROPAGATED)
-                    .and_then(|()| domain.propagate(form, 2))
-            };
-            if fix(domain, first).is_err() {
-                domain.undo(&mark);
-                fix(domain, second)?;
-            }
+            fix_near(form, domain, slot, wanted(slot, domain.ranges[slot]))?;
         }
     }
     Ok(())

@@ -2,12 +2,11 @@
 //! take far longer.
 
 use super::finder::Finder;
-use super::rounding::{moderate, nudged, round};
+use super::rounding::{round, start_of};
 use crate::domain::Domain;
 use crate::nlp::MAX_DENSE;
 use crate::presolve::{Formulation, Switches};
 use crate::search::{Context, Entry, Heuristic, Kind, Ration, Stage};
-use arith::Interval;
 use model::Step;
 
 pub const ENTRY: Entry = Entry {
@@ -44,10 +43,8 @@ impl Heuristic for Start {
         }
         let (form, mark) = (cx.form, domain.mark(cx.form));
         if is_given(form) || round(form, domain, None).is_ok() {
-            let value = |(start, &range): (&Option<f64>, &Interval)| {
-                start.unwrap_or_else(|| moderate(range, nudged(range, range.clamp(0.0))))
-            };
-            self.finder.point = form.start.iter().zip(domain.variables(form)).map(value).collect();
+            let ranges = domain.variables(form).iter().enumerate();
+            self.finder.point = ranges.map(|(j, &range)| start_of(form, j, range)).collect();
             self.finder.settle(form, (!is_given(form)).then_some(domain));
             self.finder.descend(form, cx.host, cx.journal);
         }

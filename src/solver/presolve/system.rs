@@ -3,8 +3,10 @@
 use arith::{Interval, Real};
 use model::{Enclosure, ExprId, Graph, Limits, Slot, Supports, Tape};
 
-/// Derivatives are not used on a tape whose gradients have more entries than this.
+/// A tape's gradients are not all kept if they have more entries than this, and this many for each operand. Only long
+/// recurrences and long sums that are used again and again have. Local solves do without them.
 pub const MAX_GRADIENT_ENTRIES: usize = 4_000_000;
+const ENTRIES_PER_OPERAND: usize = 20;
 
 /// A constraint before it is put on a tape.
 #[derive(Clone, Debug)]
@@ -67,10 +69,11 @@ impl System {
             is_equality: statement.limits.fixed().is_some(),
             statement,
         });
+        let operands: usize = (0..tape.len()).map(|slot| tape.operands(slot).count()).sum();
         Self {
             rows: rows.collect(),
             objective: tape.outputs[roots.len() - 1],
-            supports: Supports::new(&tape, MAX_GRADIENT_ENTRIES),
+            supports: Supports::new(&tape, MAX_GRADIENT_ENTRIES.max(ENTRIES_PER_OPERAND * operands)),
             tape,
         }
     }

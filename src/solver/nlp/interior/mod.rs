@@ -16,8 +16,9 @@ mod run;
 #[cfg(test)]
 mod tests;
 
-use super::patch::{Patch, PatchRow};
+use super::patch::{Patch, PatchRow, largest};
 use crate::presolve::System;
+use arith::Interval;
 use derivatives::{Degree, Derivatives};
 use newton::Newton;
 use objective::Objective;
@@ -29,6 +30,8 @@ use std::mem::replace;
 const MAX_ITERATIONS: usize = 200;
 /// With no point known, and with one.
 const MAX_RUNS: [usize; 2] = [4, 2];
+/// The runs go on only while each leaves at most this share of the violation of the last.
+const PROGRESS: f64 = 0.5;
 const MAX_NESTED_DOMAINS: usize = 4;
 /// For making a point feasible when those have run out.
 const LAST_ITERATIONS: usize = 60;
@@ -72,26 +75,22 @@ fn run_once(program: &mut Program, newton: &mut Newton, cutoff: f64) -> End {
 
 /// Moves the program's point to where more of its functions have a value, and says whether that worked.
 fn enter_domain(program: &mut Program, newton: &mut Newton) -> bool {
-    let analyse = |program: &mut Program| {
-        let roots = program.rows.iter().map(|row| row.slot).chain(program.goal.slots());
-        program.derivatives.analyse(&program.system.tape, program.patch, roots);
-    };
     let mut rows = domain::domain_rows(program.system, program.patch);
     rows.retain(|row| program.derivatives.degrees[row.slot as usize] != Degree::Constant);
     let stated = (replace(&mut program.patch.rows, rows.clone()), replace(&mut program.rows, rows));
     let goal = replace(&mut program.goal, Objective::none());
-    analyse(program);
+    program.analyse();
     let mut run = Run { program, newton, iterations: LAST_ITERATIONS, is_thorough: false };
     let has_entered = !run.program.rows.is_empty() && run.stay_near(Start::CENTRAL, 1.0).is_ok();
     ((program.patch.rows, program.rows), program.goal) = (stated, goal);
     program.factors = vec![1.0; program.rows.len()];
-    analyse(program);
+    program.analyse();
     has_entered
 }
 
 /// Leaves the best feasible end of some runs in `point`, and says whether there was one.
 fn descend(program: &mut Program, newton: &mut Newton, point: &mut [f64], cutoff: f64) -> bool {
-    let mut best = f64::INFINITY;
+    let (mut best, mut earlier) = (f64::INFINITY, f64::INFINITY);
     for _ in 0..MAX_RUNS[usize::from(cutoff.is_finite())] {
         let mut end = run_once(program, newton, cutoff);
         for _ in 0..MAX_NESTED_DOMAINS {
@@ -111,6 +110,10 @@ fn descend(program: &mut Program, newton: &mut Newton, point: &mut [f64], cutoff
             let within = program.point.iter().zip(&program.patch.bounds).map(|(&x, range)| range.clamp(x));
             point.iter_mut().zip(within).for_each(|(x, new)| *x = new);
             program.goal.complete(point, &program.patch.values);
+        }
+        let violation = largest(program.rows.iter().map(|row| program.patch.excess(row)));
+        if !is_feasible && violation > PROGRESS * replace(&mut earlier, violation) {
+            break;
         }
         program.scale_variables();
         program.scale_functions();
@@ -178,24 +181,34 @@ impl Interior {
         point: &[f64],
         stop: &dyn Fn() -> bool,
     ) -> Option<Vec<f64>> {
-        let rows = patch.rows.clone();
+        patch.bounds.iter_mut().for_each(|range| *range = reduce::fixed_if_thin(*range));
+        patch.list_free();
         patch.evaluate(system, point);
-        self.derivatives.analyse(
-            &system.tape,
-            patch,
-            rows.iter().map(|row| row.slot).chain([system.objective]),
-        );
-        let (mut program, newton) =
-            self.parts((system, patch), (rows, Objective::as_stated(system)), point, stop);
+        let all = (patch.rows.clone(), Objective::as_stated(system));
+        let (mut program, newton) = self.parts((system, patch), all, point, stop);
+        program.analyse();
+        program.scale_variables();
+        program.scale_functions();
+        // A row takes part only with the limits that the point is at.
+        let mut active = Vec::new();
+        for index in 0..program.rows.len() {
+            let (reach, row) = (ACTIVE * program.steepness(index), &mut program.rows[index]);
+            let value = program.patch.values[row.slot as usize];
+            let lo = if value - row.limits.lo < reach { row.limits.lo } else { f64::NEG_INFINITY };
+            row.limits = Interval {
+                lo,
+                hi: if row.limits.hi - value < reach { row.limits.hi } else { f64::INFINITY },
+            };
+            active.extend((reach > 0.0 && row.limits != Interval::ENTIRE).then_some(index));
+        }
+        let mut multipliers = vec![0.0; program.rows.len()];
+        program.rows = active.iter().map(|&index| program.rows[index]).collect();
+        program.analyse();
         let mut run = Run { program: &mut program, newton, iterations: MAX_ITERATIONS, is_thorough: false };
         let barrier = run.stay_near(Start::WARM, STIFFNESS).ok()?;
-        program.evaluate(&barrier.anchor);
-        let multiplier = |(row, y): (usize, &f64)| {
-            let (value, limits) = (program.body(row), program.limits(row));
-            let room = if *y > 0.0 { limits.hi - value } else { value - limits.lo };
-            let size = program.steepness(row) * program.factors[row];
-            if room < ACTIVE * size { -y * program.factors[row] / program.objective_factor } else { 0.0 }
-        };
-        Some(barrier.y.iter().enumerate().map(multiplier).collect())
+        for ((index, y), factor) in active.into_iter().zip(barrier.y).zip(&program.factors) {
+            multipliers[index] = -y * factor / program.objective_factor;
+        }
+        Some(multipliers)
     }
 }

@@ -32,6 +32,12 @@ impl Program<'_> {
         self.patch.free.len()
     }
 
+    /// Finds the patterns of the derivatives, after the rows or the objective have changed.
+    pub fn analyse(&mut self) {
+        let roots = self.rows.iter().map(|row| row.slot).chain(self.goal.slots());
+        self.derivatives.analyse(&self.system.tape, self.patch, roots);
+    }
+
     /// Chooses the variables' units, and gives the point in them.
     pub fn scale_variables(&mut self) -> Vec<f64> {
         let unit = |&j: &usize| self.patch.bounds[j].width().min(self.point[j].abs().max(1.0));

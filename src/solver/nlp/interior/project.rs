@@ -11,6 +11,7 @@ const SOFTNESS: f64 = 1e-14;
 const NEAR: (f64, f64) = (1e-3, 1e-8);
 /// The weight of one that a step has taken past its bound.
 const BLOCKED: f64 = 1e18;
+const CLEARANCE: f64 = 1e-10;
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
 /// Leaves the program at the best point of some least-change Newton steps from the barrier problem's.
@@ -19,7 +20,13 @@ pub fn project(program: &mut Program, newton: &mut Newton, barrier: &Barrier) {
     let ranges = (0..n)
         .map(|place| program.bounds(place))
         .chain(barrier.slacks.iter().map(|slack| program.limits(slack.row)));
-    let ranges: Vec<Interval> = ranges.collect();
+    let mut ranges: Vec<Interval> = ranges.collect();
+    // With no equality, a point that is clear of its limits can be proved as it stands.
+    let mut limits = (barrier.slacks.len() == barrier.targets.len()).then(|| ranges.clone());
+    for range in ranges[n..].iter_mut().filter(|_| limits.is_some()) {
+        let clear = |end: f64| (CLEARANCE * end.abs().clamp(1.0, f64::MAX)).min(0.25 * range.width());
+        *range = Interval { lo: range.lo + clear(range.lo), hi: range.hi - clear(range.hi) };
+    }
     let mut x = Vec::from_iter(barrier.point.x.iter().zip(&ranges).map(|(&x, range)| range.clamp(x)));
     let (mut best, mut least, mut misses) = (x.clone(), f64::INFINITY, 0);
     let (mut direction, zeros) = (Direction::default(), vec![0.0; x.len()]);
@@ -32,6 +39,9 @@ pub fn project(program: &mut Program, newton: &mut Newton, barrier: &Barrier) {
         misses += usize::from(violation > 0.5 * least);
         if violation < least {
             (best, least) = (x.clone(), violation);
+        }
+        if let Some(limits) = limits.take_if(|_| misses > 0) {
+            (ranges, misses) = (limits, 0);
         }
         if least <= ROUNDING || misses > 2 * usize::from(least > 100.0 * ROUNDING) {
             break;

@@ -20,6 +20,15 @@ enum Finding {
     Infeasible,
 }
 
+/// A range that only rounding has kept from being a point has no room for a barrier.
+pub fn fixed_if_thin(range: Interval) -> Interval {
+    if range.width() < TOUCHING * range.lo.abs().min(range.hi.abs()) {
+        Interval::point(range.mid())
+    } else {
+        range
+    }
+}
+
 /// Looks at the row `constant + terms`, and moves what it can of it into the `bounds`.
 fn examine(limits: Interval, constant: f64, terms: &[(usize, f64)], bounds: &mut [Interval]) -> Finding {
     let (mut fixed, mut size, mut least, mut most) = (constant, constant.abs(), 0.0, 0.0);
@@ -53,8 +62,7 @@ fn examine(limits: Interval, constant: f64, terms: &[(usize, f64)], bounds: &mut
         if low == f64::INFINITY || high == f64::NEG_INFINITY {
             return Finding::Infeasible;
         }
-        let is_thin = high - low < TOUCHING * low.abs().min(high.abs());
-        bounds[j] = if is_thin { Interval::point(0.5 * (low + high)) } else { Interval::new(low, high) };
+        bounds[j] = fixed_if_thin(Interval::new(low, high));
     } else if least < lower || most > upper {
         return Finding::Kept;
     }
@@ -69,6 +77,7 @@ pub fn reduce(
     derivatives: &mut Derivatives,
 ) -> Option<(Vec<PatchRow>, Objective)> {
     let (mut rows, mut terms) = (patch.rows.clone(), Vec::new());
+    patch.bounds.iter_mut().for_each(|range| *range = fixed_if_thin(*range));
     let objective = Objective::substituted(system, patch, &mut rows);
     rows.retain(|row| row.limits != Interval::ENTIRE);
     for round in 0..ROUNDS {

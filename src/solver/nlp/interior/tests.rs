@@ -215,8 +215,8 @@ fn random_problems_mostly_get_a_point_and_never_a_false_one() {
 #[test]
 fn a_large_model_has_its_multipliers() {
     // The odd caps are active, with the slope 2 (1 - 3). A pair costs half the square of its sum.
-    let text = "var x{1..600}; var y{1..600}; var z{1..600};
-        minimize f: sum{i in 1..600} ((x[i] - 3)^2 + y[i]^2 + z[i]^2);
+    let text = "var x{1..600}; var y{1..600}; var z{1..600}; var w in [0.1, 0.1];
+        minimize f: log(w) + sum{i in 1..600} ((x[i] - 3)^2 + y[i]^2 + z[i]^2);
         cap{i in 1..600}: x[i] <= if i mod 2 = 1 then 1 else 5; pair{i in 1..600}: y[i] + z[i] = 2;";
     let model = parse(text);
     let duals =
