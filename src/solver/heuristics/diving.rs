@@ -2,6 +2,7 @@
 //! Gonçalves, "Heuristics for convex mixed integer nonlinear programs"). A rounding all at once often leaves no point.
 
 use super::finder::Finder;
+use super::local_search::is_on;
 use super::rounding::{PROPAGATED, fix_near, moderate, round, start_of};
 use crate::domain::{Domain, Mark};
 use crate::nlp::Local;
@@ -20,7 +21,7 @@ pub const ENTRY: Entry = Entry {
     ration: Ration::FREE,
     kind: Kind::Heuristic(|form| {
         let has_integers = form.shape.choices.first().is_some_and(|&slot| slot < form.variables());
-        (form.switches.local && has_integers).then(|| Box::new(Diving::default()) as _)
+        (is_on(form) && has_integers).then(|| Box::new(Diving::default()) as _)
     }),
 };
 

@@ -16,7 +16,7 @@ const MAX_SMOOTH_PIECE: usize = 500;
 const MAX_QUICK_SOLVE: usize = 200;
 
 /// Whether the problem is linear once its whole variables are fixed.
-fn is_linear(form: &Formulation) -> bool {
+pub(super) fn is_linear(form: &Formulation) -> bool {
     form.stated.tape.steps().iter().all(|step| matches!(step, Step::Var | Step::Sum(..)))
 }
 

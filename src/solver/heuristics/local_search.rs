@@ -3,7 +3,7 @@
 use super::finder::Finder;
 use super::rounding::{moderate, nudged, round};
 use crate::domain::Domain;
-use crate::presolve::Formulation;
+use crate::presolve::{Formulation, Switches};
 use crate::search::{Context, Entry, Heuristic, Host, Kind, Ration, Stage};
 use arith::Interval;
 use fastrand::Rng;
@@ -33,6 +33,11 @@ struct LocalSearch {
     /// Local solves since one last gave an incumbent.
     misses: u32,
     has_begun: bool,
+}
+
+/// Whether local solves for points are wanted, by this technique or by another.
+pub(super) fn is_on(form: &Formulation) -> bool {
+    form.switches.local && Switches::is_on(&form.options, ENTRY.name, ENTRY.bounds)
 }
 
 impl LocalSearch {

@@ -1,13 +1,12 @@
 //! The first local solve, from the user's start. A large model gets one without a start too, since its relaxation may
 //! take far longer.
 
-use super::finder::Finder;
+use super::finder::{Finder, is_linear};
+use super::local_search::is_on;
 use super::rounding::{round, start_of};
 use crate::domain::Domain;
-use crate::nlp::MAX_DENSE;
-use crate::presolve::{Formulation, Switches};
+use crate::presolve::Formulation;
 use crate::search::{Context, Entry, Heuristic, Kind, Ration, Stage};
-use model::Step;
 
 pub const ENTRY: Entry = Entry {
     name: "start",
@@ -17,6 +16,9 @@ pub const ENTRY: Entry = Entry {
     ration: Ration::FREE,
     kind: Kind::Heuristic(detect),
 };
+
+/// With more variables than this, the root takes long enough to be worth a solve from nowhere in particular.
+const LARGE: usize = 200;
 
 #[derive(Clone, Default)]
 struct Start {
@@ -29,11 +31,9 @@ fn is_given(form: &Formulation) -> bool {
 }
 
 fn detect(form: &Formulation) -> Option<Box<dyn Heuristic>> {
-    let is_on = form.switches.local && Switches::is_on(&form.options, super::local_search::ENTRY.name, false);
     // The relaxation of a linear model is the better way to its points.
-    let is_curved = || form.stated.tape.steps().iter().any(|step| !matches!(step, Step::Var | Step::Sum(..)));
-    let is_wanted = is_given(form) || (form.variables() > 4 * MAX_DENSE && is_curved());
-    (is_on && is_wanted).then(|| Box::new(Start::default()) as _)
+    let is_wanted = is_given(form) || (form.variables() > LARGE && !is_linear(form));
+    (is_on(form) && is_wanted).then(|| Box::new(Start::default()) as _)
 }
 
 impl Heuristic for Start {

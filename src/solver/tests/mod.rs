@@ -1,3 +1,4 @@
 mod nodes;
+mod points;
 mod searches;
 mod sizes;

@@ -21,8 +21,9 @@ pub fn project(program: &mut Program, newton: &mut Newton, barrier: &Barrier) {
         .map(|place| program.bounds(place))
         .chain(barrier.slacks.iter().map(|slack| program.limits(slack.row)));
     let mut ranges: Vec<Interval> = ranges.collect();
-    // With no equality, a point that is clear of its limits can be proved as it stands.
-    let mut limits = (barrier.slacks.len() == barrier.targets.len()).then(|| ranges.clone());
+    // Without gradients nothing can polish the point, but one that is clear of its limits is proved as it stands.
+    let needs_room = program.system.supports.is_none() && barrier.slacks.len() == barrier.targets.len();
+    let mut limits = needs_room.then(|| ranges.clone());
     for range in ranges[n..].iter_mut().filter(|_| limits.is_some()) {
         let clear = |end: f64| (CLEARANCE * end.abs().clamp(1.0, f64::MAX)).min(0.25 * range.width());
         *range = Interval { lo: range.lo + clear(range.lo), hi: range.hi - clear(range.hi) };
