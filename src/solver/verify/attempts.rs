@@ -1,6 +1,6 @@
 //! The ways to move a point to where it can be proved, cheapest first.
 
-use super::check::{Means, bound_beside};
+use super::check::Means;
 use super::polish::MAX_DENSE;
 use super::{Candidate, Failure, Prover, allowed};
 use crate::nlp::Patch;
@@ -19,7 +19,8 @@ const WORK_PER_SLOT: u64 = 40_000;
 const ROUGH: f64 = 1e-6;
 /// A proof with at most this many variables is finished even after a limit, so that its point is not lost.
 const ALWAYS_FINISHED: usize = 50;
-const EQUATIONS: Means = Means { equations: true, fractions: false, exact_bounds: false };
+const EQUATIONS: Means =
+    Means { equations: true, fractions: false, exact_bounds: false, simple_first: false };
 
 /// One point's proof, in progress. Each step breaks off once there is no call to go on.
 struct Attempts<'a> {
@@ -76,16 +77,14 @@ impl Attempts<'_> {
         flow
     }
 
-    /// Where more rows and bounds meet than there are variables, it matters which of them hold exactly. So the bounds
-    /// are taken as written; and then, if an equality is left over, a variable may leave its bound by a rounding error.
+    /// Where more rows and bounds meet than there are variables, it matters which of them hold exactly. So they are
+    /// chosen with more care; and then, if an equality is left over, a variable may leave its bound by a rounding error.
     fn verify_degenerate(&mut self) -> ControlFlow<()> {
         let (form, means) = (self.form, Means { exact_bounds: true, ..EQUATIONS });
-        if !matches!(self.failure, Failure::Unsettled(_) | Failure::OutOfBounds(_)) {
+        if !matches!(self.failure, Failure::Unsettled(_) | Failure::OutOfBounds(_) | Failure::Singular) {
             return ControlFlow::Continue(());
         }
-        if self.prover.point.iter().enumerate().any(|(j, &x)| bound_beside(form, j, x).is_some()) {
-            self.verify(means)?;
-        }
+        self.verify(Means { simple_first: true, ..means })?;
         if matches!(self.failure, Failure::Unsettled(row) if form.stated.rows[row].is_equality) {
             let (prover, mut has_freed) = (&mut *self.prover, false);
             for j in (0..prover.point.len()).filter(|&j| !form.is_integer(j) && !allowed(form, j).is_point())
@@ -136,9 +135,9 @@ impl Attempts<'_> {
             self.prover.start(self.form, self.point, snap);
             self.prover.polish(system, margin, self.stop);
             self.verify_tight()?;
-            if self.polished.is_some() && margin < 1e6 {
+            if self.polished.is_some() {
                 self.verify_degenerate()?;
-            } else if self.polished.is_none() && snap.is_none() {
+            } else if snap.is_none() {
                 break;
             }
         }
@@ -154,7 +153,7 @@ impl Attempts<'_> {
             self.prover.polish(system, 1e3, self.stop);
             self.go_on()?;
             if self.prover.is_polished(system) {
-                self.verify(Means { equations: !all_fixed, fractions: true, exact_bounds: false })?;
+                self.verify(Means { equations: !all_fixed, fractions: true, ..EQUATIONS })?;
             }
         }
         ControlFlow::Continue(())

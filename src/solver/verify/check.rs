@@ -17,10 +17,12 @@ pub struct Means {
     pub fractions: bool,
     /// A variable on the last double within a bound, such as 0.1, is taken to be on the bound itself.
     pub exact_bounds: bool,
+    /// Of dependent equalities the simplest are solved, since the others follow from those more readily.
+    pub simple_first: bool,
 }
 
 /// The bound that is no double, and lies just beyond `x`.
-pub fn bound_beside<'a>(form: &'a Formulation, variable: usize, x: f64) -> Option<&'a Real> {
+fn bound_beside<'a>(form: &'a Formulation, variable: usize, x: f64) -> Option<&'a Real> {
     let limits = &form.bounds[variable];
     let is_beside = |end: &&Real| !end.range().is_point() && end.range().contains(x) && end.is_exact();
     limits.numbers().find(is_beside).filter(|_| !form.is_integer(variable))
@@ -40,13 +42,16 @@ impl Prover {
     }
 
     /// Picks independent equations among the tight rows, and a free variable for each.
-    fn square_system(&mut self, system: &System, settled: &[bool]) -> Result<Square, Failure> {
+    fn square_system(&mut self, system: &System, settled: &[bool], means: Means) -> Result<Square, Failure> {
         let supports = system.supports.as_ref().ok_or(Failure::TooCostly)?;
         self.patch.list_free();
         self.patch.evaluate(system, &self.point);
         self.patch.differentiate(system, supports);
         let (equations, at) = (self.equations(system, settled), (&self.patch, &self.point[..]));
-        self.basis.factor((system, supports), at, equations).then_some(()).ok_or(Failure::TooCostly)?;
+        self.basis
+            .factor((system, supports), at, equations, means.simple_first)
+            .then_some(())
+            .ok_or(Failure::TooCostly)?;
         let square = self.basis.square(supports, at).ok_or(Failure::Singular)?;
         // An exact value would be checked against the bounds in place of the unknown's range.
         square.unknowns.iter().all(|&j| self.exact[j].is_none()).then_some(square).ok_or(Failure::Singular)
@@ -118,7 +123,7 @@ impl Prover {
         if means.equations
             && !system.rows.iter().zip(&settled).all(|(row, &settled)| settled || self.holds(row))
         {
-            square = self.square_system(system, &settled)?;
+            square = self.square_system(system, &settled, means)?;
             if means.exact_bounds && self.put_on_exact_bounds(form, &square) {
                 self.enclose_point(system);
             }

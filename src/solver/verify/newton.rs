@@ -54,7 +54,7 @@ impl Prover {
             if equations.iter().all(is_solved) {
                 return true;
             }
-            if !self.basis.factor((system, supports), (&self.patch, &self.point), equations) {
+            if !self.basis.factor((system, supports), (&self.patch, &self.point), equations, false) {
                 return false;
             }
             if self

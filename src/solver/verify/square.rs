@@ -6,12 +6,13 @@ use crate::presolve::System;
 use arith::Real;
 use lp::lu::{Lu, Pivoting};
 use lp::vector::Vector;
-use model::{Slot, Supports};
+use model::{Slot, Step, Supports, Tape};
 
 /// Each equation's largest slope is 1, so one that is left with none above `smallest` depends on the others.
 const PIVOTING: Pivoting = Pivoting { threshold: 0.3, smallest: 1e-10, work_limit: 4_000_000_000 };
-/// The slope of an inequality's slack. It is taken before an equality is left out.
-const SLACK: f64 = 1e-5;
+/// Of dependent rows, the one with the steepest slack is left out. These are the slopes for an inequality, for a
+/// nonlinear equality, and for one that gives the value of a variable.
+const SLACKS: [f64; 3] = [1e-4, 1e-6, 1e-8];
 /// A variable's scale is at most this many times its distance from a bound, since a box around it must fit.
 const SCALES_PER_ROOM: f64 = 1e9;
 /// What is left of the scale of a variable that is on a bound, and still free.
@@ -54,6 +55,17 @@ fn room(patch: &Patch, point: &[f64], variable: usize) -> f64 {
     (point[variable] - patch.bounds[variable].lo).min(patch.bounds[variable].hi - point[variable])
 }
 
+/// The slack of an equality, if it is not linear. It claims a variable that it holds linearly, if one is left.
+fn nonlinear_slack(tape: &Tape, slot: Slot, unclaimed: &mut [Option<usize>]) -> Option<f64> {
+    let (is_sum, terms) =
+        (matches!(tape.steps()[slot as usize], Step::Sum(..)), || tape.operands(slot as usize));
+    (!is_sum || terms().any(|term| term >= tape.variables())).then(|| {
+        let is_explicit =
+            is_sum && terms().any(|term| unclaimed.get_mut(term).and_then(Option::take).is_some());
+        SLACKS[1 + usize::from(is_explicit)]
+    })
+}
+
 impl Basis {
     pub fn work(&self) -> u64 {
         self.work + self.lu.work()
@@ -65,6 +77,7 @@ impl Basis {
         (system, supports): (&System, &Supports),
         (patch, point): (&Patch, &[f64]),
         equations: Vec<Equation>,
+        simple_first: bool,
     ) -> bool {
         self.scales.clear();
         self.scales.extend(patch.free.iter().map(|&j| {
@@ -83,9 +96,16 @@ impl Basis {
             self.sizes.extend((can_move && size.is_normal()).then_some(size));
             can_move && size.is_normal()
         });
+        let mut unclaimed = simple_first.then(|| patch.places.clone());
         let (free, scales) = (patch.free.len(), &self.scales);
         let columns = self.equations.iter().zip(&self.sizes).enumerate().map(|(index, (equation, &size))| {
-            let slack = (!system.rows[equation.row].is_equality).then_some((free + index, SLACK * size));
+            let slack = match system.rows[equation.row].is_equality {
+                true => {
+                    unclaimed.as_mut().and_then(|places| nonlinear_slack(&system.tape, equation.slot, places))
+                }
+                false => Some(SLACKS[0]),
+            };
+            let slack = slack.map(|slope| (free + index, slope * size));
             patch
                 .slopes(supports, equation.slot, scales)
                 .chain(slack)

@@ -171,6 +171,45 @@ fn dependent_products_are_proved_unless_they_miss() {
     }
 }
 
+/// Two pipes side by side carry the same flow, and so have the same drop in pressure.
+#[test]
+fn identical_units_are_proved_unless_they_differ_by_a_hair() {
+    let text = |[factor, power, share]: [&str; 3]| {
+        format!(
+            "set K := 1..20; param f{{k in K}} := sqrt(k + 0.5); param g{{k in K}} := log(2 + f[k]^1.85);
+             var a{{k in K}} := f[k]; var b{{k in K}} := f[k]; var c{{k in K}} := g[k]; var d{{k in K}} := g[k];
+             var drop{{k in K}} := exp(g[k] / 9);
+             s.t. feed{{k in K}}: (a[k] + b[k])^2 = 4 * k + 2; s.t. split{{k in K}}: a[k] = (1 + {share}) * b[k];
+             s.t. left{{k in K}}: c[k] = log(2 + a[k]^1.85); s.t. right{{k in K}}: d[k] = log(2 + b[k]^(1.85 + {power}));
+             s.t. one{{k in K}}: drop[k] = exp(c[k] / 9); s.t. two{{k in K}}: drop[k] = (1 + {factor}) * exp(d[k] / 9);"
+        )
+    };
+    assert!(is_proved(&text(["0"; 3]), 1e-11));
+    for misses in [["1e-30", "0", "0"], ["0", "1e-30", "0"], ["0", "0", "1e-30"]] {
+        assert!(!is_proved(&text(misses), 1e-11), "{misses:?}");
+    }
+}
+
+/// The start is off by far more than the rounding, and no variable is put on a bound beforehand.
+#[test]
+fn the_sparse_polish_clears_what_has_room_and_finds_what_has_none() {
+    for seed in random::seeds(8) {
+        let ramps = "var z{k in 0..200} in [0, 1] := min(1, 0.01 * k); s.t. ramp{k in 1..200}: z[k]^2 - z[k-1]^2 <= 0.0001 * (2 * k - 1);";
+        let text = network(&mut Rng::with_seed(seed), 150, false, "0") + ramps;
+        from_start(&text, 1e-9, |prover, form, _, point| {
+            prover.start(form, point, None);
+            prover.polish(&form.stated, 1e6, &|| false);
+            assert!(prover.projector.work() > 0 && prover.is_polished(&form.stated), "seed {seed}");
+            let found = prover.verify(
+                form,
+                Means { equations: true, exact_bounds: true, ..Means::default() },
+                &|| false,
+            );
+            assert_eq!(found.err(), None, "seed {seed}");
+        });
+    }
+}
+
 #[test]
 fn a_double_root_that_is_lost_by_a_hair_is_not_proved_at_the_end_of_a_chain() {
     for miss in ["1e-14", "1e-18", "1e-40"] {

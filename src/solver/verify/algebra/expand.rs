@@ -3,18 +3,28 @@
 
 use super::polynomial::{Monomial, Polynomial, Ring, as_constant, atom, constant};
 use arith::{Binary, Grade, Real, Unary};
-use model::{Graph, Slot, Step, Tape};
+use model::{Expr, Graph, Slot, Step, Tape};
 use rustc_hash::FxHashMap;
 
 /// The most terms in a product or a power.
 const MAX_TERMS: usize = 400;
+
+#[derive(PartialEq, Eq, Hash)]
+enum Call {
+    Unary(Unary, Vec<Polynomial>),
+    Binary(Binary, Vec<Polynomial>),
+}
 
 pub struct Expansion<'a> {
     graph: &'a Graph,
     tape: &'a Tape,
     /// The variables' values at the point, where they are known.
     pub known: Vec<Option<Real>>,
+    /// A variable that is known to equal an earlier one gives way to it.
+    twins: FxHashMap<Slot, Slot>,
     done: FxHashMap<Slot, Polynomial>,
+    /// The first atom of each call, which stands for the others too.
+    calls: FxHashMap<Call, Slot>,
     /// The slots that have been expanded lately.
     pub fresh: Vec<Slot>,
     /// For an atom that is a quotient or a root: a polynomial that is zero for that reason.
@@ -27,7 +37,9 @@ impl<'a> Expansion<'a> {
             graph,
             tape,
             known,
+            twins: FxHashMap::default(),
             done: FxHashMap::default(),
+            calls: FxHashMap::default(),
             fresh: Vec::new(),
             identities: FxHashMap::default(),
         }
@@ -42,7 +54,17 @@ impl<'a> Expansion<'a> {
         }
     }
 
-    fn get(&self, slot: Slot) -> Polynomial {
+    /// Takes in that two variables are equal at the point.
+    pub fn join(&mut self, earlier: Slot, later: Slot) {
+        debug_assert!(earlier < later);
+        self.twins.insert(later, earlier);
+        self.done.clear();
+    }
+
+    fn get(&self, mut slot: Slot) -> Polynomial {
+        while let Some(&twin) = self.twins.get(&slot) {
+            slot = twin;
+        }
         match self.known.get(slot as usize) {
             Some(known) => known.as_ref().map_or_else(|| atom(slot), constant),
             None => self.done.get(&slot).cloned().unwrap_or_else(|| atom(slot)),
@@ -65,11 +87,7 @@ impl<'a> Expansion<'a> {
             let polynomial = if enclosure.range.is_point() {
                 constant(&Real::double(enclosure.range.lo))
             } else if has_operands {
-                self.expand(ring, slot).unwrap_or_else(|| {
-                    let varies = |operand| self.get(operand as Slot).keys().any(|&key| ring.has_unknown(key));
-                    ring.is_constant[slot as usize] = !self.tape.operands(slot as usize).any(varies);
-                    atom(slot)
-                })
+                self.expand(ring, slot).unwrap_or_else(|| self.as_atom(ring, slot))
             } else {
                 stack.push((slot, true));
                 let operands =
@@ -83,6 +101,24 @@ impl<'a> Expansion<'a> {
         }
         let mut difference = self.get(root);
         ring.add(&mut difference, &Real::double(-1.0), &constant(value)).map(|()| difference)
+    }
+
+    /// Equal functions of equal arguments share an atom, as those of two identical units do.
+    fn as_atom(&mut self, ring: &mut Ring, slot: Slot) -> Polynomial {
+        let mut arguments =
+            Vec::from_iter(self.tape.operands(slot as usize).map(|operand| self.get(operand as Slot)));
+        ring.is_constant[slot as usize] =
+            !arguments.iter().flat_map(Polynomial::keys).any(|&key| ring.has_unknown(key));
+        let call = match self.tape.origins[slot as usize].map(|id| &self.graph[id]) {
+            Some(&Expr::Unary(op, _)) => Call::Unary(op, arguments),
+            Some(&Expr::Binary(op, _, exponent)) => {
+                // The tape holds a constant exponent only as an enclosure, which two numbers may share.
+                arguments.extend(self.graph.as_constant(exponent).map(constant));
+                Call::Binary(op, arguments)
+            }
+            _ => return atom(slot),
+        };
+        atom(*self.calls.entry(call).or_insert(slot))
     }
 
     /// Notes that the atom times `factor` is `value`.

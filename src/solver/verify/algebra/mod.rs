@@ -6,6 +6,7 @@
 //!
 //! 1. Blocks that are linear, once the earlier ones are put in, are solved. That is all of a linear program's vertex.
 //! 2. Linear combinations of the other equations are taken off, as in a network whose balances add up to zero.
+//!    Variables that this shows to be equal are then taken as one, so that identical units have identical terms.
 //! 3. Products are eliminated, as where the balances of the components add up to the total one.
 
 mod expand;
@@ -18,8 +19,9 @@ use super::{Failure, Prover};
 use crate::presolve::Formulation;
 use arith::{Interval, Real};
 use expand::Expansion;
-use model::{Limits, Slot, Supports};
-use polynomial::{Monomial, Polynomial, Ring, as_constant};
+use model::{Limits, Slot, Sort, Supports};
+use polynomial::{Monomial, Polynomial, Ring, as_constant, atom};
+use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
 /// The work allowed: about 20 ms, and more for each slot and each entry of the gradients.
@@ -27,6 +29,8 @@ const LEAST_WORK: u64 = 40_000_000;
 const WORK_PER_ENTRY: u64 = 10_000;
 /// A longer fraction is not put in for its variable, as along a chain they grow without end.
 const MAX_BITS: u64 = 1500;
+/// How often variables that are found equal are put in for each other.
+const TWIN_ROUNDS: usize = 3;
 /// The most equations that are all tried on a goal.
 const MAX_UNSIFTED: usize = 40;
 
@@ -110,10 +114,79 @@ fn solve_blocks(
             unknowns.iter().for_each(|&j| expansion.known[j] = values.get(&Monomial::of(j as Slot)).cloned());
             expansion.forget_fresh();
         } else {
-            others.extend(equations.iter().map(|equation| equation.row).zip(rows));
+            others.extend(
+                equations.iter().map(|equation| equation.row).zip(rows).filter(|row| !row.1.is_empty()),
+            );
         }
     }
     Some(others)
+}
+
+/// What is left of each polynomial after linear elimination by the equations. It has the same value at the point.
+fn remainders(
+    ring: &mut Ring,
+    equations: &BTreeMap<usize, Polynomial>,
+    polynomials: Vec<Polynomial>,
+) -> Option<Vec<Polynomial>> {
+    if polynomials.is_empty() {
+        return Some(polynomials);
+    }
+    let mut rows = Vec::from_iter(equations.values().cloned().chain(polynomials));
+    linear::eliminate(ring, &mut rows, equations.len())?;
+    Some(rows.split_off(equations.len()))
+}
+
+/// The goals that linear elimination does not settle, or `None` if one is beyond help. It leaves the last one's `failure`.
+fn open_goals<'a>(
+    ring: &mut Ring,
+    expansion: &mut Expansion,
+    equations: &BTreeMap<usize, Polynomial>,
+    claims: &'a [Claim<'a>],
+    failure: &mut Failure,
+) -> Option<Vec<Goal<'a>>> {
+    let mut sift = |ring: &Ring, goal: Goal<'a>, rest: &Polynomial, open: &mut Vec<Goal<'a>>| {
+        if !is_met(ring, rest, goal.may_exceed) {
+            *failure = goal.claim.failure;
+            as_constant(rest).is_none().then(|| open.push(goal))?;
+        }
+        Some(())
+    };
+    let (mut first, mut open) = (Vec::new(), Vec::new());
+    for claim in claims {
+        for goal in goals(ring, expansion, claim)? {
+            let polynomial = goal.polynomial.clone();
+            sift(ring, goal, &polynomial, &mut first)?;
+        }
+    }
+    let rests = remainders(ring, equations, first.iter().map(|goal| goal.polynomial.clone()).collect())?;
+    first.into_iter().zip(&rests).try_for_each(|(goal, rest)| sift(ring, goal, rest, &mut open))?;
+    Some(open)
+}
+
+/// Joins the variables that have the same remainder, and says whether there are any.
+fn join_twins(
+    ring: &mut Ring,
+    expansion: &mut Expansion,
+    equations: &BTreeMap<usize, Polynomial>,
+) -> Option<bool> {
+    let factors = equations.values().flat_map(Polynomial::keys).flat_map(|monomial| monomial.factors());
+    let mut variables = Vec::from_iter(factors.filter(|&slot| (slot as usize) < expansion.known.len()));
+    let range = |slot: Slot| ring.enclosures[slot as usize].range;
+    variables.order_by(|&a, &b| range(a).lo.total_cmp(&range(b).lo).then(a.cmp(&b)));
+    variables.dedup();
+    let overlapping = variables.windows(2).filter(|pair| range(pair[0]).hi >= range(pair[1]).lo);
+    let mut suspects = Vec::from_iter(overlapping.flatten().copied());
+    suspects.order();
+    suspects.dedup();
+    let rests = remainders(ring, equations, suspects.iter().map(|&slot| atom(slot)).collect())?;
+    let mut firsts = FxHashMap::default();
+    for (&slot, rest) in suspects.iter().zip(rests) {
+        let first = *firsts.entry(rest).or_insert(slot);
+        if first < slot {
+            expansion.join(first, slot);
+        }
+    }
+    Some(firsts.len() < suspects.len())
 }
 
 fn reduce_goal(ring: &mut Ring, expansion: &Expansion, used: Vec<&Polynomial>, goal: &Goal) -> Option<()> {
@@ -146,28 +219,17 @@ impl Prover {
         let (ring, mut failure) = (&mut Ring::new(&self.enclosures, limit, stop), first.failure);
         let mut stages = || {
             let is_needed = needed(supports, square, self.point.len(), claims);
-            let equations = solve_blocks(ring, expansion, square, &is_needed)?;
-            let mut open = Vec::new();
-            for claim in claims {
-                failure = claim.failure;
-                for goal in goals(ring, expansion, claim)? {
-                    if !is_met(ring, &goal.polynomial, goal.may_exceed) {
-                        as_constant(&goal.polynomial).is_none().then(|| open.push(goal))?;
-                    }
+            let mut round = 0;
+            let (equations, open) = loop {
+                let equations = solve_blocks(ring, expansion, square, &is_needed)?;
+                let open = open_goals(ring, expansion, &equations, claims, &mut failure)?;
+                round += 1;
+                if open.is_empty() || round > TWIN_ROUNDS || !join_twins(ring, expansion, &equations)? {
+                    break (equations, open);
                 }
-            }
-            if open.is_empty() {
-                return Some(());
-            }
-            let mut rows =
-                Vec::from_iter(equations.values().chain(open.iter().map(|goal| &goal.polynomial)).cloned());
-            linear::eliminate(ring, &mut rows, equations.len())?;
-            for (goal, rest) in open.into_iter().zip(&rows[equations.len()..]) {
+            };
+            for goal in open {
                 failure = goal.claim.failure;
-                if is_met(ring, rest, goal.may_exceed) {
-                    continue;
-                }
-                as_constant(rest).is_none().then_some(())?;
                 let behind = match equations.is_empty() {
                     true => Vec::new(),
                     false => self.basis.rows_behind(supports, &self.patch, goal.claim.slot),
