@@ -17,7 +17,7 @@ pub struct Means {
     pub fractions: bool,
     /// A variable on the last double within a bound, such as 0.1, is taken to be on the bound itself.
     pub exact_bounds: bool,
-    /// Of dependent equalities the simplest are solved, since the others follow from those more readily.
+    /// Of dependent rows the simplest are solved, since the others follow from those more readily.
     pub simple_first: bool,
 }
 

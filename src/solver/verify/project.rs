@@ -2,7 +2,7 @@
 //!
 //! The limits are stiff quadratic penalties, minimized by a primal-dual active set method (Hintermüller, Ito and
 //! Kunisch, "The primal-dual active set strategy as a semismooth Newton method"). Dependent rows do it no harm, and the
-//! limits that the least squares leave unmet are those that conflict.
+//! limits that pull against each other in the least squares are those that conflict.
 
 use crate::nlp::Qp;
 use lp::ldl::Ldl;
@@ -18,8 +18,8 @@ const MAX_ROUNDS: usize = 24;
 const REACH: f64 = 1e3;
 /// A step that leaves this share of the worst miss is good enough to linearize afresh.
 const PROGRESS: f64 = 0.1;
-/// A limit is in conflict if it misses by this share of its tolerance.
-const IN_CONFLICT: f64 = 0.1;
+/// A limit is in conflict if it pulls this many times harder than the step's length calls for.
+const IN_CONFLICT: f64 = 1e4;
 /// The most work in one factorization, about two seconds.
 const MAX_WORK: u64 = 4_000_000_000;
 
@@ -110,10 +110,14 @@ impl Projector {
                 let multiplier = pulls[unknowns + place];
                 qp.row(k - unknowns).iter().for_each(|&(j, slope)| pulls[j] -= slope * multiplier);
             }
-            for (k, pull) in (0..unknowns).chain(rows).zip(pulls).filter(|_| round < ROUNDS_WITH_RELEASE) {
-                let limit = qp.limits[k];
-                let holds_back = targets[k].is_some_and(|target| (target == limit.lower) == (pull > 0.0));
-                if holds_back && limit.lower < limit.upper && pull.abs() > limit.tolerance {
+            let length = qp.solution.iter().fold(at_first, |most, step| step.abs().max(most));
+            qp.conflict.clear();
+            for (k, pull) in (0..unknowns).chain(rows).zip(pulls) {
+                let (limit, Some(target)) = (qp.limits[k], targets[k]) else { continue };
+                let holds_back = limit.lower < limit.upper && (target == limit.lower) == (pull > 0.0);
+                if !holds_back {
+                    qp.conflict.extend((pull.abs() > IN_CONFLICT * length).then_some(k));
+                } else if round < ROUNDS_WITH_RELEASE && pull.abs() > limit.tolerance {
                     (targets[k], has_changed) = (None, true);
                 }
             }
@@ -121,9 +125,6 @@ impl Projector {
                 break;
             }
         }
-        let is_unmet =
-            |&k: &usize| targets[k].is_some() && miss(qp, k) > IN_CONFLICT * qp.limits[k].tolerance;
-        qp.conflict = (0..count).filter(is_unmet).collect();
         worst(qp) <= PROGRESS * at_first
     }
 }

@@ -2,7 +2,7 @@
 
 use super::blocks::{components, matching};
 use crate::nlp::Patch;
-use crate::presolve::System;
+use crate::presolve::{Row, System};
 use arith::Real;
 use lp::lu::{Lu, Pivoting};
 use lp::vector::Vector;
@@ -10,9 +10,13 @@ use model::{Slot, Step, Supports, Tape};
 
 /// Each equation's largest slope is 1, so one that is left with none above `smallest` depends on the others.
 const PIVOTING: Pivoting = Pivoting { threshold: 0.3, smallest: 1e-10, work_limit: 4_000_000_000 };
-/// Of dependent rows, the one with the steepest slack is left out. These are the slopes for an inequality, for a
-/// nonlinear equality, and for one that gives the value of a variable.
-const SLACKS: [f64; 3] = [1e-4, 1e-6, 1e-8];
+/// Of dependent rows, the one with the steepest slack is left out. As a rule only an inequality has one.
+const SLACK: f64 = 1e-4;
+/// With the simplest rows first: those of a nonlinear equality, of one that gives a variable's value, and of a linear
+/// inequality, which may be half of an equality.
+const IMPLICIT_SLACK: f64 = 3e-6;
+const EXPLICIT_SLACK: f64 = 1e-7;
+const LINEAR_SLACK: f64 = 3e-9;
 /// A variable's scale is at most this many times its distance from a bound, since a box around it must fit.
 const SCALES_PER_ROOM: f64 = 1e9;
 /// What is left of the scale of a variable that is on a bound, and still free.
@@ -55,15 +59,20 @@ fn room(patch: &Patch, point: &[f64], variable: usize) -> f64 {
     (point[variable] - patch.bounds[variable].lo).min(patch.bounds[variable].hi - point[variable])
 }
 
-/// The slack of an equality, if it is not linear. It claims a variable that it holds linearly, if one is left.
-fn nonlinear_slack(tape: &Tape, slot: Slot, unclaimed: &mut [Option<usize>]) -> Option<f64> {
-    let (is_sum, terms) =
-        (matches!(tape.steps()[slot as usize], Step::Sum(..)), || tape.operands(slot as usize));
-    (!is_sum || terms().any(|term| term >= tape.variables())).then(|| {
-        let is_explicit =
-            is_sum && terms().any(|term| unclaimed.get_mut(term).and_then(Option::take).is_some());
-        SLACKS[1 + usize::from(is_explicit)]
-    })
+/// A row's slack with the simplest rows first. A nonlinear equality claims a variable that it holds linearly, if one is
+/// left.
+fn graded_slack(tape: &Tape, row: &Row, unclaimed: &mut [Option<usize>]) -> Option<f64> {
+    let (slot, terms) = (row.slot as usize, || tape.operands(row.slot as usize));
+    let is_sum = matches!(tape.steps()[slot], Step::Sum(..));
+    let mut claims = |term: usize| unclaimed.get_mut(term).and_then(Option::take).is_some();
+    match (is_sum && terms().all(|term| term < tape.variables()), row.is_equality) {
+        (true, true) => None,
+        (true, false) => Some(LINEAR_SLACK),
+        (false, true) => {
+            Some(if is_sum && terms().any(&mut claims) { EXPLICIT_SLACK } else { IMPLICIT_SLACK })
+        }
+        (false, false) => Some(SLACK),
+    }
 }
 
 impl Basis {
@@ -99,11 +108,10 @@ impl Basis {
         let mut unclaimed = simple_first.then(|| patch.places.clone());
         let (free, scales) = (patch.free.len(), &self.scales);
         let columns = self.equations.iter().zip(&self.sizes).enumerate().map(|(index, (equation, &size))| {
-            let slack = match system.rows[equation.row].is_equality {
-                true => {
-                    unclaimed.as_mut().and_then(|places| nonlinear_slack(&system.tape, equation.slot, places))
-                }
-                false => Some(SLACKS[0]),
+            let row = &system.rows[equation.row];
+            let slack = match &mut unclaimed {
+                Some(places) => graded_slack(&system.tape, row, places),
+                None => (!row.is_equality).then_some(SLACK),
             };
             let slack = slack.map(|slope| (free + index, slope * size));
             patch
