@@ -2,11 +2,13 @@
 //! transversal"), and the strong components of its graph (Tarjan, "Depth-first search and linear graph algorithms").
 
 const NONE: usize = usize::MAX;
+/// The most work in a matching, which is quadratic at worst: about a second.
+const MAX_WORK: u64 = 2_000_000_000;
 
 /// The columns in each row.
 pub type Pattern<'a> = &'a dyn Fn(usize) -> &'a [u32];
 
-/// Gives each column's row, or `None` if no matching is perfect. `pairs` is a part of one, by row and column.
+/// Gives each column's row, or `None` if no matching is perfect or none is found in time. `pairs` is a part of one, by row and column.
 pub fn matching(
     order: usize,
     pattern: Pattern,
@@ -16,7 +18,9 @@ pub fn matching(
     let (mut owners, mut is_matched) = (vec![NONE; order], vec![false; order]);
     pairs.for_each(|(row, column)| (owners[column], is_matched[row]) = (row, true));
     let (mut visits, mut looked) = (vec![NONE; order], vec![0; order]);
+    let work_limit = *work + MAX_WORK;
     for root in (0..order).filter(|&row| !is_matched[row]) {
+        (*work <= work_limit).then_some(())?;
         // Each row of the path, and how many of its columns have been tried.
         let mut path = vec![(root, 0)];
         let mut free = loop {

@@ -91,6 +91,7 @@ impl Sparse {
         stop: &dyn Fn() -> bool,
         work: &mut u64,
     ) -> Option<(Self, Vec<f64>)> {
+        (!stop()).then_some(())?;
         let (middle, order, radii) = (jacobian.middle(), sizes.len(), vec![0.0; jacobian.width]);
         let mut block =
             Self { columns: middle.transposed(), middle, lu: Lu::default(), method: Method::Factors };
@@ -112,7 +113,7 @@ impl Sparse {
         for attempt in 0..3 {
             let reached = best.as_ref().map_or(f64::INFINITY, |best| largest(&best.1));
             let method = match attempt {
-                _ if reached <= enough => break,
+                _ if reached <= enough || stop() => break,
                 0 => has_factors.then_some(Method::Factors),
                 1 => least_singular_value(&block.middle, stop, work).map(Method::Norm),
                 _ => (has_factors && inverse_work <= INVERSE_WORK[usize::from(reached > USABLE_REST)])
@@ -135,6 +136,7 @@ impl Sparse {
         stop: &dyn Fn() -> bool,
         work: &mut u64,
     ) -> Option<Vec<f64>> {
+        (!stop()).then_some(())?;
         // If `R` inverts the middle matrix `A`, the rest is `R (f + (J - A) d)`.
         let right_side = || {
             let size = |((row, middle), &size): ((&[(u32, Interval)], &[(u32, Interval)]), &f64)| {
