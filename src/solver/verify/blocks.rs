@@ -8,7 +8,8 @@ const MAX_WORK: u64 = 2_000_000_000;
 /// The columns in each row.
 pub type Pattern<'a> = &'a dyn Fn(usize) -> &'a [u32];
 
-/// Gives each column's row, or `None` if no matching is perfect or none is found in time. `pairs` is a part of one, by row and column.
+/// Gives each column's row, or `None` if no matching is perfect or none is found in time. `pairs` is a part of one,
+/// by row and column.
 pub fn matching(
     order: usize,
     pattern: Pattern,

@@ -136,7 +136,8 @@ fn remainders(
     Some(rows.split_off(equations.len()))
 }
 
-/// The goals that linear elimination does not settle, or `None` if one is beyond help. It leaves the last one's `failure`.
+/// The goals that linear elimination does not settle, or `None` if one is beyond help. It leaves the last one's
+/// `failure`.
 fn open_goals<'a>(
     ring: &mut Ring,
     expansion: &mut Expansion,
