@@ -8,8 +8,8 @@ mod tree;
 
 use front::{Front, solve_pair};
 use std::ops::Range;
-pub use tree::Refusal;
-use tree::{MAX_ENTRIES, NONE, Tree};
+pub use tree::{MAX_ENTRIES, Refusal};
+use tree::{NONE, Tree};
 
 /// `stop` is asked after about this much work.
 const WORK_PER_QUESTION: u64 = 2_000_000;

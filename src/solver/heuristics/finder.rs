@@ -131,6 +131,7 @@ impl Finder {
         let direct = was_promising.then(|| self.prover.check(form, &self.point)).flatten();
         let solved = self.local.solve(&form.stated, &mut self.point, host.to_beat(), &|| host.is_ending());
         journal.book(Technique::LocalSolve, solved);
+        self.local.note_size(&form.sizes);
         self.local.patch.evaluate(&form.stated, &self.point);
         if (solved || was_promising || self.is_promising(form, host)) && self.objective(form) < host.to_beat()
         {

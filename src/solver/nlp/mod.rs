@@ -8,12 +8,17 @@ mod sqp;
 pub use patch::Patch;
 pub use qp::{Limit, Qp};
 
-use crate::presolve::System;
+use crate::presolve::{SizeLimit, Sizes, System};
 use interior::Interior;
 use model::Supports;
 
 /// Past this many free variables, the sparse method is the faster.
 pub const MAX_DENSE: usize = 50;
+const FACTORS: SizeLimit = SizeLimit {
+    technique: "the local solver",
+    most: lp::ldl::MAX_ENTRIES,
+    of: "numbers in the factors of a step",
+};
 
 #[derive(Clone, Debug, Default)]
 pub struct Local {
@@ -39,6 +44,11 @@ pub struct Local {
 impl Local {
     pub fn work(&self) -> u64 {
         self.patch.work + self.qp.work + self.interior.work()
+    }
+
+    /// Leaves a note if some solve was not made for its size.
+    pub fn note_size(&self, sizes: &Sizes) {
+        sizes.allow(&FACTORS, if self.interior.was_too_large() { usize::MAX } else { 0 });
     }
 
     /// What the dense method needs, if it is the one to use.

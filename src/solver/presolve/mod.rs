@@ -25,6 +25,6 @@ pub use normal::{merge, normalize};
 pub use ranges::Ranges;
 pub use rational::simple_fraction;
 pub use shape::{NO_ROW, OBJECTIVE};
-pub use sizes::SizeLimit;
+pub use sizes::{SizeLimit, Sizes};
 pub use switches::Switches;
 pub use system::{Row, Statement, System};

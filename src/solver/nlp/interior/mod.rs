@@ -130,6 +130,10 @@ impl Interior {
         self.derivatives.work + self.newton.work()
     }
 
+    pub fn was_too_large(&self) -> bool {
+        self.newton.was_too_large
+    }
+
     fn parts<'a>(
         &'a mut self,
         (system, patch): (&'a System, &'a mut Patch),

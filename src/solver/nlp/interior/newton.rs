@@ -18,6 +18,11 @@ const MAX_SHIFT: f64 = 1e20;
 /// The most by which the rows are softened.
 const MAX_SOFTNESS: f64 = 1e-4;
 
+/// A Hessian that makes a factorization take more than this, about a second, is lumped onto its diagonal if that is so
+/// many times cheaper. The steps are then of first order.
+const COSTLY: u64 = 2_000_000_000;
+const LUMPING_GAIN: u64 = 100;
+
 /// An unknown `x` that is added to one row with this `sign`, and costs `cost * x + curvature / 2 * x^2`.
 #[derive(Clone, Copy, Debug)]
 pub struct Slack {
@@ -40,6 +45,10 @@ pub struct Newton {
     /// The diagonal, the Jacobian and the Hessian. The columns come first, then the rows, and then the links.
     values: Vec<f64>,
     entries: usize,
+    /// Where the Hessian's parts lie, if it is replaced by the `curvatures`: a diagonal that bounds it from above.
+    lumped: Vec<(u32, u32)>,
+    curvatures: Vec<f64>,
+    pub was_too_large: bool,
     variables: usize,
     width: usize,
     rows: usize,
@@ -73,9 +82,30 @@ impl Newton {
         (self.threshold, self.last_shift, self.shifted) = (0, 0.0, 0);
         let mut entries = Vec::from_iter((0..self.order() as u32).map(|i| (i, i)));
         program.jacobian(|row, column, _| entries.push(((self.width + row) as u32, column as u32)));
+        let first_order = entries.len();
         program.derivatives.hessian_pattern(&mut entries);
-        self.entries = entries.len();
-        self.ldl.analyse(self.order(), &entries, program.stop)
+        (self.entries, self.lumped) = (entries.len(), Vec::new());
+        let exact = self.forecast(&entries, program.stop)?;
+        if exact > COSTLY {
+            let lumped = self.forecast(&entries[..first_order], program.stop)?;
+            if lumped < exact / LUMPING_GAIN {
+                (self.entries, self.lumped) = (first_order, entries.split_off(first_order));
+            } else if exact == u64::MAX {
+                self.was_too_large = true;
+                return Err(Refusal::TooLarge);
+            } else {
+                self.forecast(&entries, program.stop)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Analyses a pattern, and gives the work of a factorization, which is the greatest number if there can be none.
+    fn forecast(&mut self, entries: &[(u32, u32)], stop: &dyn Fn() -> bool) -> Result<u64, Refusal> {
+        match self.ldl.analyse(self.order(), entries, stop) {
+            Err(Refusal::TooLarge) => Ok(u64::MAX),
+            outcome => outcome.map(|()| self.ldl.forecast()),
+        }
     }
 
     /// Takes the derivatives at the program's point. `H` is zero unless there are the objective's weight and the
@@ -88,6 +118,12 @@ impl Newton {
         program.jacobian(|_, _, slope| self.values.push(slope));
         if let Some((weight, multipliers)) = lagrangian {
             program.hessian(weight, multipliers, &mut self.values);
+        }
+        self.curvatures.clear();
+        self.curvatures.resize(self.width, 0.0);
+        for (&(i, j), &part) in self.lumped.iter().zip(self.values.iter().skip(self.entries)) {
+            self.curvatures[i as usize] += if i == j { part } else { part.abs() };
+            self.curvatures[j as usize] += if i == j { 0.0 } else { part.abs() };
         }
         self.values.resize(self.entries, 0.0);
         // This stands for the passes over vectors that go with each system, too.
@@ -103,7 +139,8 @@ impl Newton {
             .extend(self.diagonal.iter().zip(&self.metric).map(|(entry, weight)| entry + shift * weight));
         let (own, others) = self.shifted_diagonal.split_at(self.variables);
         self.values[..order].fill(0.0);
-        self.values[..own.len()].copy_from_slice(own);
+        self.values[..self.width].copy_from_slice(&self.curvatures);
+        self.values.iter_mut().zip(own).for_each(|(value, entry)| *value += entry);
         let rows = &mut self.values[self.width..][..self.rows];
         rows.fill(-softness);
         self.slacks.iter().zip(others).for_each(|(slack, entry)| rows[slack.row] -= 1.0 / entry);
@@ -147,7 +184,10 @@ impl Newton {
                     continue;
                 }
                 Ok(_) | Err(Refusal::NotFinite) => {}
-                Err(refusal) => return Err(refusal),
+                Err(refusal) => {
+                    self.was_too_large |= refusal == Refusal::TooLarge;
+                    return Err(refusal);
+                }
             }
             self.shift = match (self.shift > LEAST_SHIFT, self.last_shift > 0.0) {
                 (false, false) => FIRST_SHIFT,

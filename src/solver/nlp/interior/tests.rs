@@ -121,6 +121,15 @@ fn work_is_linear_in_the_size_whatever_is_dense() {
     }
 }
 
+#[test]
+fn a_hessian_that_would_fill_in_is_done_without() {
+    let solved = solve(
+        "var x{0..6006} in [0, 3]; minimize f: sum{i in 0..6006} (20*(x[i] - 1)^2
+         + sum{k in 1..5} (x[i] - x[(i*(97*k*k + 10) + k) mod 6007])^2);",
+    );
+    assert!(solved.is_some_and(|solved| solved.objective < 1e-6 && solved.work < 2_000_000_000));
+}
+
 /// Compares the gradient and the Hessian of a random combination of the outputs with those of the tape's own passes.
 fn assert_derivatives(system: &System, point: &[f64], rng: &mut Rng) -> usize {
     let (tape, n) = (&system.tape, point.len());
