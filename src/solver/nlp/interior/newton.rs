@@ -49,6 +49,8 @@ pub struct Newton {
     lumped: Vec<(u32, u32)>,
     curvatures: Vec<f64>,
     pub was_too_large: bool,
+    /// The order and the entries of the first pattern that was too large.
+    refused: Option<(usize, usize)>,
     variables: usize,
     width: usize,
     rows: usize,
@@ -87,7 +89,9 @@ impl Newton {
         (self.entries, self.lumped) = (entries.len(), Vec::new());
         let exact = self.forecast(&entries, program.stop)?;
         if exact > COSTLY {
-            let lumped = self.forecast(&entries[..first_order], program.stop)?;
+            let is_diagonal = entries[first_order..].iter().all(|(i, j)| i == j);
+            let lumped =
+                if is_diagonal { exact } else { self.forecast(&entries[..first_order], program.stop)? };
             if lumped < exact / LUMPING_GAIN {
                 (self.entries, self.lumped) = (first_order, entries.split_off(first_order));
             } else if exact == u64::MAX {
@@ -102,8 +106,17 @@ impl Newton {
 
     /// Analyses a pattern, and gives the work of a factorization, which is the greatest number if there can be none.
     fn forecast(&mut self, entries: &[(u32, u32)], stop: &dyn Fn() -> bool) -> Result<u64, Refusal> {
+        // The ordering cannot be stopped, and is slowest where it is of no use.
+        if stop() {
+            return Err(Refusal::Stopped);
+        } else if self.refused == Some((self.order(), entries.len())) {
+            return Ok(u64::MAX);
+        }
         match self.ldl.analyse(self.order(), entries, stop) {
-            Err(Refusal::TooLarge) => Ok(u64::MAX),
+            Err(Refusal::TooLarge) => {
+                self.refused = self.refused.or(Some((self.order(), entries.len())));
+                Ok(u64::MAX)
+            }
             outcome => outcome.map(|()| self.ldl.forecast()),
         }
     }
