@@ -225,6 +225,7 @@ impl Prover {
         stop: &dyn Fn() -> bool,
     ) -> Option<Candidate> {
         self.patch.copy_rows_of(patch);
+        self.wasted = 0;
         let mut attempts = Attempts {
             work_limit: self.work() + LEAST_WORK + WORK_PER_SLOT * form.stated.tape.len() as u64,
             prover: self,

@@ -79,6 +79,8 @@ pub struct Prover {
     exact: Vec<Option<Real>>,
     /// The rows and bounds that intervals left open in the last check.
     open: Vec<Failure>,
+    /// What this point's failed deductions take off the work allowed to the next.
+    wasted: u64,
     /// The relative error that polishing forgives, as the rounding of the data.
     leniency: f64,
 }

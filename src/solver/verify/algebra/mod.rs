@@ -27,6 +27,8 @@ use std::collections::BTreeMap;
 /// The work allowed: about 20 ms, and more for each slot and each entry of the gradients.
 const LEAST_WORK: u64 = 40_000_000;
 const WORK_PER_ENTRY: u64 = 10_000;
+/// Failures at the same point shrink that, by at most this factor.
+const LEAST_SHARE: u64 = 16;
 /// A longer fraction is not put in for its variable, as along a chain they grow without end.
 const MAX_BITS: u64 = 1500;
 /// How often variables that are found equal are put in for each other.
@@ -217,6 +219,7 @@ impl Prover {
         let known = self.exact.iter().zip(&self.region).map(value).collect();
         let expansion = &mut Expansion::new(&form.graph, &system.tape, known);
         let limit = LEAST_WORK + WORK_PER_ENTRY * (system.tape.len() + supports.entries()) as u64;
+        let limit = limit.saturating_sub(self.wasted).max(limit / LEAST_SHARE);
         let (ring, mut failure) = (&mut Ring::new(&self.enclosures, limit, stop), first.failure);
         let mut stages = || {
             let is_needed = needed(supports, square, self.point.len(), claims);
@@ -246,6 +249,7 @@ impl Prover {
         let outcome = stages();
         let (work, is_spent) = (ring.work, ring.is_spent());
         self.patch.work += work + 20 * supports.entries() as u64;
+        self.wasted += outcome.map_or(work / 2, |()| 0);
         outcome.ok_or(if is_spent { Failure::TooCostly } else { failure })
     }
 }

@@ -139,11 +139,12 @@ impl Sparse {
         (!stop()).then_some(())?;
         // If `R` inverts the middle matrix `A`, the rest is `R (f + (J - A) d)`.
         let right_side = || {
-            let size = |((row, middle), &size): ((&[(u32, Interval)], &[(u32, Interval)]), &f64)| {
-                let parts = row.iter().zip(middle).map(|(j, a)| (j.1 - a.1).abs() * radii[j.0 as usize]);
-                at_most(parts.fold(Interval::point(size), |sum, part| sum + part))
+            let size = |row: usize| {
+                let pairs = jacobian.row(row).iter().zip(self.middle.row(row));
+                let parts = pairs.map(|(j, a)| (j.1 - a.1).abs() * radii[j.0 as usize]);
+                at_most(parts.fold(Interval::point(sizes[row]), |sum, part| sum + part))
             };
-            let sizes = Vec::from_iter(jacobian.rows().zip(self.middle.rows()).zip(sizes).map(size));
+            let sizes = Vec::from_iter((0..sizes.len()).map(size));
             sizes.iter().all(|size| size.is_finite()).then_some(sizes)
         };
         let (before, entries) = (self.lu.work(), jacobian.entries().len() as u64);
