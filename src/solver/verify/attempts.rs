@@ -81,7 +81,7 @@ impl Attempts<'_> {
     /// chosen with more care; and then, if an equality is left over, a variable may leave its bound by a rounding error.
     fn verify_degenerate(&mut self) -> ControlFlow<()> {
         let (form, means) = (self.form, Means { exact_bounds: true, ..EQUATIONS });
-        if !matches!(self.failure, Failure::Unsettled(_) | Failure::OutOfBounds(_) | Failure::Singular) {
+        if matches!(self.failure, Failure::Undefined | Failure::Rough(_)) {
             return ControlFlow::Continue(());
         }
         self.verify(Means { simple_first: true, ..means })?;

@@ -171,6 +171,24 @@ fn dependent_products_are_proved_unless_they_miss() {
     }
 }
 
+/// A column of trays, each with a balance and an equilibrium for both components, and shares that add up to one.
+#[test]
+fn a_column_with_redundant_balances_is_proved_unless_they_miss() {
+    let text = |miss: &str| {
+        format!(
+            "param n := 40; param a{{c in 1..2}} := if c = 1 then 1 else 1.3; param l := sqrt(3);
+             param s{{k in 0..n}} := 1 / (1 + 1.3^(k - 20.5)); param t{{k in 0..n, c in 1..2}} := if c = 1 then s[k] else 1 - s[k];
+             var x{{k in 0..n, c in 1..2}} := t[k,c]; var y{{k in 0..n-1, c in 1..2}} := t[k+1,c]; var L := l; var V := l;
+             s.t. reflux: L^2 = 3; s.t. total: L = V + {miss};
+             s.t. liquid{{k in 0..n}}: x[k,1] + x[k,2] = 1; s.t. vapour{{k in 0..n-1}}: y[k,1] + y[k,2] = 1;
+             s.t. phases{{k in 0..n-1, c in 1..2}}: y[k,c] * (x[k,1] + a[2] * x[k,2]) = a[c] * x[k,c];
+             s.t. balance{{k in 1..n, c in 1..2}}: L * x[k,c] = V * y[k-1,c];"
+        )
+    };
+    assert!(is_proved(&text("0"), 1e-11));
+    assert!(!is_proved(&text("1e-19"), 1e-11));
+}
+
 /// Two pipes side by side carry the same flow, and so have the same drop in pressure.
 #[test]
 fn identical_units_are_proved_unless_they_differ_by_a_hair() {

@@ -2,12 +2,14 @@
 //!
 //! The box holds one point at which those equations are true. Intervals cannot show that a dependent row holds there
 //! too, but algebra can: every step below is an identity at that point, in exact arithmetic. Floating point only picks
-//! the equations to use. There are three stages, each for what the last has left:
+//! the equations to use. There are four stages, each for what the last has left:
 //!
 //! 1. Blocks that are linear, once the earlier ones are put in, are solved. That is all of a linear program's vertex.
 //! 2. Linear combinations of the other equations are taken off, as in a network whose balances add up to zero.
 //!    Variables that this shows to be equal are then taken as one, so that identical units have identical terms.
-//! 3. Products are eliminated, as where the balances of the components add up to the total one.
+//! 3. Short linear equations are put into the products, and linear combinations are taken off again, as where shares
+//!    add up to one and so the balances of the components add up to the total one.
+//! 4. Products are eliminated.
 
 mod expand;
 mod linear;
@@ -232,8 +234,17 @@ impl Prover {
                     break (equations, open);
                 }
             };
-            for goal in open {
+            let polynomials = open.iter().map(|goal| &goal.polynomial);
+            let mut rows = Vec::from_iter(equations.values().chain(polynomials).cloned());
+            if !open.is_empty() {
+                reduce::substitute_linear(ring, &mut rows, equations.len())?;
+                linear::eliminate(ring, &mut rows, equations.len())?;
+            }
+            for (goal, rest) in open.into_iter().zip(&rows[equations.len()..]) {
                 failure = goal.claim.failure;
+                if is_met(ring, rest, goal.may_exceed) {
+                    continue;
+                }
                 let behind = match equations.is_empty() {
                     true => Vec::new(),
                     false => self.basis.rows_behind(supports, &self.patch, goal.claim.slot),

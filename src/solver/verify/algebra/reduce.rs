@@ -9,6 +9,9 @@ use arith::Real;
 use model::Slot;
 use std::collections::BTreeMap;
 
+/// The most terms in a linear equation that is put into all the products.
+const MAX_SUBSTITUTED: usize = 12;
+
 fn degree(polynomial: &Polynomial, slot: Slot) -> usize {
     polynomial.keys().map(|monomial| monomial.degree_in(slot)).max().unwrap_or(0)
 }
@@ -67,6 +70,30 @@ impl Rule {
         }
         Some(())
     }
+}
+
+/// Puts each short linear equation, of the first `equations` rows, into all the others. No degree grows by that.
+pub fn substitute_linear(ring: &mut Ring, rows: &mut [Polynomial], equations: usize) -> Option<()> {
+    let factors = |row: &Polynomial| Vec::from_iter(row.keys().flat_map(|monomial| monomial.factors()));
+    let mut holders: BTreeMap<Slot, Vec<usize>> = BTreeMap::new();
+    for (index, row) in rows.iter().enumerate() {
+        factors(row).into_iter().for_each(|slot| holders.entry(slot).or_default().push(index));
+    }
+    for index in 0..equations {
+        let slots = factors(&rows[index]);
+        let is_linear = rows[index].keys().all(|monomial| monomial.factors().count() <= 1);
+        let last = slots.iter().rfind(|&&slot| !ring.is_constant[slot as usize]);
+        let slot = last.filter(|_| is_linear && slots.len() <= MAX_SUBSTITUTED);
+        let Some(rule) = slot.and_then(|&slot| Rule::new(ring, &rows[index], slot)) else { continue };
+        let mut others = holders.remove(&rule.slot).unwrap_or_default();
+        others.dedup();
+        for &other in &others {
+            ring.spend(50 * rows[other].len() as u64)?;
+            rule.apply(ring, &mut rows[other])?;
+        }
+        slots.iter().for_each(|&slot| holders.entry(slot).or_default().extend(&others));
+    }
+    Some(())
 }
 
 /// The equation and the factor whose elimination promises the least growth.
