@@ -277,6 +277,19 @@ impl Lp {
         range.clamp(shift + scale * with!(&self.engine, simplex => simplex.value(place as usize)))
     }
 
+    /// The multipliers of the rows whose sum has this column, with a weight of about 1, and no other basic one.
+    /// There are none if it is not basic.
+    pub fn tableau_row(&mut self, column: usize) -> Vec<(usize, f64)> {
+        let Column { place, scale, .. } = self.columns[column];
+        if self.column_status(column) != Status::Basic {
+            return Vec::new();
+        }
+        let mut multipliers = with!(&mut self.engine, simplex => simplex.tableau_row(place as usize));
+        multipliers.retain(|entry| entry.1.abs() > 1e-11);
+        multipliers.iter_mut().for_each(|(row, multiplier)| *multiplier *= self.rows[*row].scale * scale);
+        multipliers
+    }
+
     /// A direction of the columns in which the last objective seemed to fall for ever. Only a sparse program tells.
     pub fn ray(&self) -> &[(u32, f64)] {
         &self.ray

@@ -1,7 +1,7 @@
 //! One program kept through many changes of its columns' ranges. Its answers are checked, but are no proofs.
 
 use super::engine::{End, Until};
-use super::{Engine, Entry, FIXED, Lp, WORK_PER_SOLVE, dense, sparse};
+use super::{Engine, Entry, FIXED, Lp, WORK_PER_SOLVE, dense};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Rough {
@@ -40,6 +40,9 @@ impl Lp {
         let value = constant + scaled / scale;
         let slack = 1e-6 * scaled.abs().max(1.0) / scale + 1e-13 * constant.abs();
         match end {
+            End::Optimal if matches!(&self.engine, Engine::Sparse(simplex) if !simplex.ray.is_empty()) => {
+                Rough::Optimal(value.min(enough.next_down()))
+            }
             End::Infeasible if self.supported(&[], 1.0) > -1e-8 => Rough::Beyond(f64::INFINITY),
             End::Unfinished if self.work() > work_limit || stop() => Rough::Unfinished,
             End::Optimal | End::Unfinished if self.supported(objective, 1.0 / scale) >= value - slack => {
@@ -61,12 +64,16 @@ impl Lp {
         self.multipliers.iter().filter(|entry| entry.1.abs() > 1e-12).map(|entry| entry.0)
     }
 
-    /// How far the column has gone towards the number that stands in for a missing bound, from 0 to 1.
+    /// How far the column has run off for want of a bound, from 0 to 1: towards the number that stands in for one, or
+    /// as its share of a ray.
     pub fn farness(&self, column: usize) -> f64 {
         match (self.columns[column].place, &self.engine) {
             (FIXED, _) => 0.0,
             (place, Engine::Dense(simplex)) => simplex.value(place as usize).abs() / dense::FAR,
-            (place, Engine::Sparse(simplex)) => simplex.value(place as usize).abs() / sparse::FAR,
+            (place, Engine::Sparse(simplex)) => {
+                let largest = simplex.ray.iter().fold(0.0, |most, entry| entry.1.abs().max(most));
+                simplex.ray.iter().find(|entry| entry.0 == place).map_or(0.0, |entry| entry.1.abs() / largest)
+            }
         }
     }
 }

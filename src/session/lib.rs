@@ -380,7 +380,12 @@ impl Session {
                 violation: best.map(|best| best.violation),
                 nodes: standing.nodes,
                 seconds: standing.seconds,
-                reason: Some("the session ends before the solve does".into()),
+                reason: Some(match best.map(|best| &best.proof) {
+                    Some(model::event::Proof::Failed(why)) => format!(
+                        "the session ends before the solve does; its point is not proved feasible: {why}"
+                    ),
+                    _ => "the session ends before the solve does".into(),
+                }),
                 assumed: assumed.map(|variable| variable.name.clone()).collect(),
                 tolerance: self.options.tolerance,
                 kinetics: model::event::kinetics::Standing::after(main.history()).validity().map(Box::new),

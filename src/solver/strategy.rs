@@ -5,14 +5,21 @@ use crate::search::Entry;
 use crate::{heuristics, propagate, separate};
 
 pub const STRATEGY: &[Entry] = &[
+    // It reads the basis, so it goes before those that add rows.
+    separate::gomory::ENTRY,
     separate::curves::ENTRY,
     separate::cones::ENTRY,
+    separate::perspectives::ENTRY,
+    separate::on_off::ENTRY,
+    separate::cycles::ENTRY,
+    separate::aggregation::ENTRY,
     heuristics::start::ENTRY,
     propagate::growth::ENTRY,
     propagate::stationary::ENTRY,
     propagate::inclusion::ENTRY,
     heuristics::local_search::ENTRY,
     heuristics::diving::ENTRY,
+    heuristics::neighbourhoods::ENTRY,
     propagate::phases::ENTRY,
     propagate::reduced_costs::ENTRY,
     propagate::obbt::ENTRY,

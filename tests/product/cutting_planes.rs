@@ -89,6 +89,20 @@ fn a_wide_problem_is_searched_in_little_memory() {
 }
 
 #[test]
+fn a_wide_problem_is_unbounded_only_along_a_ray() {
+    let solve = |rows: &str| {
+        let text = format!(
+            "var x{{1..600}} in [0, 1]; var z >= 0; var w >= 0; maximize f: z + sum{{i in 1..600}} x[i];
+            disc: x[1]^2 + x[2]^2 <= 1; {rows}"
+        );
+        boxwood_fed(&text, &["solve", "-", "--method", "ecp", "--json"])
+    };
+    let far = solve("a: z - w <= 100000 + x[1]; b: 2 * w - z <= x[3];").json();
+    assert!(far["objective"].as_f64().is_some_and(|value| value > 200_600.0), "{far}");
+    solve("a: z - 3 * w <= x[1];").assert_refused(&["has no upper bound"]);
+}
+
+#[test]
 fn assumed_bounds_let_an_unbounded_variable_through() {
     let flags = ["solve", "-", "--method", "ecp", "--json", "--assume-bounds", "100"];
     let result = boxwood_fed("var x; minimize f: (x - 1)^2 + 2;", &flags).json();

@@ -189,6 +189,12 @@ impl Simplex {
             .map(|(constraint, weight)| (constraint - self.n, weight))
     }
 
+    /// The active rows' multipliers for a cost of one on this column alone.
+    pub fn tableau_row(&self, column: usize) -> Vec<(usize, f64)> {
+        let active = self.active.iter().zip(self.inverse.row(column));
+        active.filter_map(|(active, &weight)| Some((active.checked_sub(self.n)?, weight))).collect()
+    }
+
     /// Goes back from the ray to the multipliers.
     pub fn forget_ray(&mut self) {
         self.unmet = None;

@@ -9,6 +9,7 @@ use crate::lu::refill;
 const PERTURBATION: f64 = 5e-7;
 const STALLS_BEFORE_PERTURBING: u32 = 30;
 const LEAST_WEIGHT: f64 = 1e-4;
+const MOST_WEIGHT: f64 = 1e100;
 /// A row that no pivot can help is let be if it is this close to its bound.
 const FORGIVEN: f64 = 1e-7;
 /// A conclusion is checked against fresh values after this many pivots.
@@ -101,7 +102,8 @@ impl Simplex {
     fn leaving(&mut self) -> Option<usize> {
         loop {
             let position = self.best_candidate(|lp, at| lp.excess[at] * lp.excess[at] / lp.weights[at])?;
-            let length = self.compute_rho(position).max(LEAST_WEIGHT).min(1e100);
+            let length = self.compute_rho(position);
+            let length = if length.is_nan() { MOST_WEIGHT } else { length.clamp(LEAST_WEIGHT, MOST_WEIGHT) };
             // A weight that was only guessed may have flattered it.
             if std::mem::replace(&mut self.weights[position], length) >= 0.25 * length {
                 return Some(position);

@@ -6,6 +6,7 @@
 
 mod barrier;
 mod basis;
+mod breakpoints;
 mod dual;
 mod primal;
 mod ratio;
@@ -19,7 +20,7 @@ use crate::lu::{Lu, refill};
 use crate::vector::Vector;
 
 /// How far an unbounded program's point goes along a ray.
-pub const FAR: f64 = 1e6;
+const FAR: f64 = 1e6;
 const DUAL_TOLERANCE: f64 = 1e-10;
 /// A solve asks whether to stop after this much work, about 0.1 ms.
 const WORK_BETWEEN_QUESTIONS: u64 = 200_000;
@@ -102,7 +103,7 @@ pub struct Simplex {
     by_column: Vector,
     /// The leaving row of the tableau, for the variables that can move.
     pivot_row: Vec<(u32, f64)>,
-    breakpoints: ratio::Breakpoints,
+    breakpoints: breakpoints::Breakpoints,
     next_question: u64,
     pub pivots: u64,
     work: u64,
@@ -265,6 +266,18 @@ impl Simplex {
 
     pub fn row_multipliers(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
         self.multipliers.iter().copied().enumerate().filter(|entry| entry.1 != 0.0)
+    }
+
+    /// The rows' multipliers for a cost of one on this basic column alone.
+    pub fn tableau_row(&mut self, column: usize) -> Vec<(usize, f64)> {
+        let mut multipliers = Vec::new();
+        if let Some(position) =
+            self.basic.iter().position(|&k| k as usize == column).filter(|_| self.is_factored)
+        {
+            self.compute_rho(position);
+            self.rho.for_each(|row, value| multipliers.push((row, value)));
+        }
+        multipliers
     }
 
     /// Goes back from the ray to the multipliers.

@@ -2,7 +2,8 @@
 //! still rises (Fourer, "Notes on the dual simplex method"), in groups that lie within the tolerance of each other
 //! (Harris, "Pivot selection methods of the Devex LP code").
 
-use super::{DUAL_TOLERANCE, Side, Simplex};
+use super::breakpoints::{Breakpoint, Breakpoints, gather, reach};
+use super::{Side, Simplex};
 
 const SMALLEST_PIVOT: f64 = 1e-9;
 /// An earlier group is taken if the last one's pivot is under this share of the largest.
@@ -10,49 +11,6 @@ const PIVOT_SHARE: f64 = 0.1;
 /// After so many groups the points are sorted, and each later group is taken from the next few.
 const UNSORTED_GROUPS: usize = 8;
 const WINDOW: usize = 16;
-
-#[derive(Clone, Copy, Debug, Default)]
-struct Breakpoint {
-    variable: u32,
-    /// Its place in the pivot row.
-    place: u32,
-    /// The reduced cost's distance from zero, and how fast the step uses that up.
-    room: f64,
-    rate: f64,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Breakpoints {
-    points: Vec<Breakpoint>,
-    /// Each group's start, and the point in it with the largest rate.
-    groups: Vec<(usize, usize)>,
-    /// This many of the points are to be flipped.
-    pub passed: usize,
-}
-
-impl Breakpoints {
-    pub fn variable(&self, at: usize) -> usize {
-        self.points[at].variable as usize
-    }
-}
-
-/// The longest step that takes no reduced cost past the tolerance.
-fn reach(points: &[Breakpoint]) -> f64 {
-    let urgency = |point: &Breakpoint| point.rate / (point.room + DUAL_TOLERANCE);
-    (1.0 + 1e-12) / points.iter().map(urgency).fold(0.0, |most, each| if each > most { each } else { most })
-}
-
-/// Brings the points that `step` reaches to the front, and counts them.
-fn gather(points: &mut [Breakpoint], step: f64) -> usize {
-    let mut count = 0;
-    for at in 0..points.len() {
-        if points[at].room <= step * points[at].rate {
-            points.swap(count, at);
-            count += 1;
-        }
-    }
-    count
-}
 
 impl Simplex {
     /// The variable to enter, with its entry in the pivot row. If none can, it gives what is left of the leaving
@@ -81,7 +39,7 @@ impl Simplex {
         let (mut slope, mut near) = (shortfall.abs() - tolerance, 0);
         while near < count && slope > 0.0 {
             let rest = &mut points[near..count];
-            let more = gather(rest, 10.0 * reach(rest)).max(1);
+            let more = gather(rest, 10.0 * reach(rest, super::DUAL_TOLERANCE)).max(1);
             self.work += 6 * rest.len() as u64;
             slope -= fall(&rest[..more]);
             near += more;
@@ -99,7 +57,7 @@ impl Simplex {
             }
             let window = if groups.len() < UNSORTED_GROUPS { rest.len() } else { rest.len().min(WINDOW) };
             let rest = &mut rest[..window];
-            let more = gather(rest, reach(rest)).max(1);
+            let more = gather(rest, reach(rest, super::DUAL_TOLERANCE)).max(1);
             self.work += 6 * rest.len() as u64;
             let steepest =
                 (1..more).fold(0, |best, at| if rest[at].rate > rest[best].rate { at } else { best });

@@ -9,7 +9,7 @@ use crate::engine::{End, Until};
 const MAX_TURNS: usize = 8;
 /// The simplex method's work for each row and column before the barrier method is considered, and at the least.
 const HEAD_START: u64 = 12_000;
-const LEAST_HEAD_START: u64 = 200_000_000;
+const LEAST_HEAD_START: u64 = 600_000_000;
 
 impl Simplex {
     /// The dual method, from any basis, and then the primal one if the true costs need it.
@@ -44,7 +44,7 @@ impl Simplex {
             self.work += barrier.work();
             self.barrier_work = if end.is_some() { barrier.work() } else { 10 * barrier.work() };
             if let Some(end) = end {
-                return if is_cold && end == End::Optimal {
+                return if (is_cold || !was_interior) && end == End::Optimal {
                     self.cross_over(&barrier, until)
                 } else {
                     self.stay_interior(end)

@@ -3,7 +3,7 @@
 use crate::domain::Domain;
 use crate::heuristics::piece;
 use crate::nlp::Local;
-use crate::presolve::Formulation;
+use crate::presolve::{Formulation, SizeLimit};
 use crate::search::{Host, Journal};
 use crate::verify::{Candidate, Prover, allowed};
 use arith::Interval;
@@ -11,7 +11,8 @@ use model::Step;
 use model::event::Technique;
 
 /// With no jumps to take out, a piece seldom repays its rebuilding beyond this many variables.
-const MAX_SMOOTH_PIECE: usize = 500;
+const SMOOTH_PIECE: SizeLimit =
+    SizeLimit { technique: "a second try at a proof on the rebuilt problem", most: 500, of: "variables" };
 /// With more variables, a feasible start is proved before a local solve, which may not end in time.
 const MAX_QUICK_SOLVE: usize = 200;
 
@@ -102,8 +103,8 @@ impl Finder {
         let found = found.filter(|found| found.upper.is_finite() || !self.is_refuted(form, &found.point));
         let has_jumps = self.local.patch.rows.len() > form.stated.rows.len();
         let needs_piece = form.switches.pieces
-            && (has_jumps || form.variables() <= MAX_SMOOTH_PIECE)
-            && found.as_ref().is_none_or(|found| found.upper > objective + slack);
+            && found.as_ref().is_none_or(|found| found.upper > objective + slack)
+            && (has_jumps || form.sizes.allow(&SMOOTH_PIECE, form.variables()));
         let prove = |piece: &Formulation, host: &dyn Host| {
             let mut finder = Self::default();
             finder.try_point(piece, &self.point, form.switches.local, host);

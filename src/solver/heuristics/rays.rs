@@ -6,7 +6,7 @@ use super::finder::Finder;
 use crate::domain::Domain;
 use crate::presolve::Formulation;
 use crate::search::{Context, Entry, Heuristic, Kind, Ration, Stage, Subsearch};
-use crate::verify::Ray;
+use crate::verify::{Ray, turning};
 use arith::{Interval, Real};
 use model::{Constraint, Expr, ExprId, Limits, Model, Objective, Sense, Span, Variable};
 
@@ -28,8 +28,8 @@ const LEAST_FALL: f64 = 1e-9;
 enum Goal {
     #[default]
     NotBegun,
-    /// With the cost of each of the cone's variables.
-    Ray(Subsearch, Vec<Interval>),
+    /// With the variable that each of the cone's stands for, and its cost.
+    Ray(Subsearch, Vec<(usize, Interval)>),
     Point(Subsearch),
     Nothing,
 }
@@ -47,7 +47,7 @@ struct Rays {
 /// Integers move only if every weight is rational: the cone then has a rational direction beside any that falls,
 /// and a multiple of that is whole (Meyer, "On the existence of optimal solutions to integer and mixed-integer
 /// programming problems").
-fn recession_cone(form: &Formulation) -> Option<(Model, Vec<Interval>)> {
+fn recession_cone(form: &Formulation) -> Option<(Model, Vec<(usize, Interval)>)> {
     let graph = &form.graph;
     let bodies = form.stated.rows.iter().map(|row| row.statement.body).chain([form.objective]);
     let sums: Vec<_> = bodies.map(|body| graph.as_sum(body)).collect();
@@ -70,12 +70,12 @@ fn recession_cone(form: &Formulation) -> Option<(Model, Vec<Interval>)> {
                     Some(Real::double(if bound.is_some() { 0.0 } else { far }))
                 };
                 let limits = Limits { lower: end(lower, -1.0), upper: end(upper, 1.0) };
-                costs.push(Interval::ZERO);
+                costs.push((variable, Interval::ZERO));
                 (costs.len() - 1, cone.add_variable(Variable { limits, ..Variable::default() }))
             });
             moving.push((weight.clone(), step));
             if index == form.stated.rows.len() {
-                costs[place] += weight.range();
+                costs[place].1 += weight.readings();
             }
         }
         body = (!moving.is_empty()).then(|| cone.graph.sum(Real::ZERO, moving));
@@ -95,6 +95,17 @@ fn recession_cone(form: &Formulation) -> Option<(Model, Vec<Interval>)> {
     Some((cone, costs))
 }
 
+/// Whether the objective falls along each of these `steps` of the cone, however the rounded numbers are read.
+fn falls(form: &Formulation, costs: &[(usize, Interval)], steps: &[Interval]) -> bool {
+    let mut direction = vec![Interval::ZERO; form.variables()];
+    costs.iter().zip(steps).for_each(|(cost, &step)| direction[cost.0] = step);
+    turning(form, &direction).filter(|_| steps.len() == costs.len()).is_some_and(|radii| {
+        let part =
+            |&(j, cost): &(usize, Interval)| cost * (direction[j] + Interval::new(-radii[j], radii[j]));
+        costs.iter().map(part).fold(Interval::ZERO, |sum, part| sum + part).hi < 0.0
+    })
+}
+
 impl Rays {
     fn advance(&mut self, goal: Goal, cx: &Context) -> Goal {
         let (form, work) = (cx.form, cx.turn.budget.max(SLICE_WORK));
@@ -104,21 +115,19 @@ impl Rays {
                 None => Goal::Nothing,
             },
             Goal::Ray(mut search, costs) => {
-                let least = LEAST_FALL * costs.iter().fold(0.0, |most, cost| cost.magnitude().max(most));
+                let least = LEAST_FALL * costs.iter().fold(0.0, |most, cost| cost.1.magnitude().max(most));
                 let slice = search.advance((-least, least), work, cx);
                 self.work += slice.work;
-                let turned = Interval::ONE + Interval::new(-form.ray_doubt(), form.ray_doubt());
-                let falls = |region: &[Interval]| {
-                    let rate = costs
-                        .iter()
-                        .zip(region)
-                        .fold(Interval::ZERO, |sum, (&cost, &step)| sum + cost * step * turned);
-                    region.len() == costs.len() && rate.hi < 0.0
-                };
                 match slice.proved {
-                    Some(found) if falls(&found.region) => {
+                    Some(found) if falls(form, &costs, &found.region) => {
                         cx.host.offer_ray(Ray::FromEveryPoint);
-                        let mut feasibility = Model { objective: None, ..form.model.clone() };
+                        let mut feasibility = form.model.clone();
+                        // Times zero, the objective still has to be defined.
+                        if let Some(objective) = &mut feasibility.objective {
+                            objective.body =
+                                feasibility.graph.sum(Real::ZERO, [(Real::ZERO, objective.body)]);
+                            objective.sense = Sense::Min;
+                        }
                         let variables = feasibility.variables.iter_mut().zip(&form.bounds);
                         variables.for_each(|(variable, limits)| variable.limits = limits.clone());
                         self.advance(Goal::Point(Subsearch::new(feasibility)), cx)

@@ -9,6 +9,7 @@ use model::event::Technique;
 /// After this much work, about 50 ms and some dozen passes, the remaining choices are rounded with no propagation.
 const WORK: u64 = 100_000_000;
 const WORK_PER_SLOT: u64 = 10_000;
+const LEAST_FOR_BATCHES: usize = 200;
 pub const PROPAGATED: Reason = Reason::of(Technique::Propagation);
 
 /// A value of ordinary size in `range`, as near to `x` as that allows.
@@ -69,12 +70,52 @@ pub fn round(form: &Formulation, domain: &mut Domain, hint: Option<&[f64]>) -> R
             break;
         }
         open.order_by(|a, b| a.0.total_cmp(&b.0));
-        for (_, slot) in open {
-            if !is_open(domain, slot) || domain.work >= work_limit {
-                continue;
+        // Each propagation walks along the long rows, so many choices are fixed in batches that grow while they succeed.
+        let (mut rest, mut batch) = (&open[..], 1);
+        while let Some(&(_, first)) = rest.first().filter(|_| domain.work < work_limit) {
+            let (chunk, after) = rest.split_at(batch.min(rest.len()));
+            if let [_] = chunk {
+                if is_open(domain, first) {
+                    fix_near(form, domain, first, wanted(first, domain.ranges[first]))?;
+                }
+            } else {
+                let mark = domain.mark(form);
+                let fixed = chunk.iter().try_for_each(|&(_, slot)| {
+                    let at = Interval::point(wanted(slot, domain.ranges[slot]).round());
+                    if is_open(domain, slot) { domain.restrict(form, slot, at, PROPAGATED) } else { Ok(()) }
+                });
+                if fixed.and_then(|()| domain.propagate(form, 2)).is_err() {
+                    domain.undo(&mark);
+                    batch = chunk.len().div_ceil(4);
+                    continue;
+                }
             }
-            fix_near(form, domain, slot, wanted(slot, domain.ranges[slot]))?;
+            (rest, batch) = (after, if open.len() > LEAST_FOR_BATCHES { 2 * chunk.len() } else { 1 });
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rounding_many_integers_does_not_take_quadratic_work() {
+        let [small, large] = [5000, 20_000].map(|n| {
+            let text = format!(
+                "var x{{1..{n}}} binary; maximize f: sum{{i in 1..{n}}} (1 + i mod 7) * x[i];
+                c: sum{{i in 1..{n}}} (1 + i mod 5) * x[i] <= {n}; d: sum{{i in 1..{n}}} x[i] >= 10;"
+            );
+            let model = formats::parse(model::Source::from_text("test.mod", &text)).unwrap().model;
+            let (form, mut domain) = (Formulation::new(&model, &Default::default()), Domain::default());
+            domain.start(&form, &form.declared).and_then(|()| domain.propagate(&form, 2)).unwrap();
+            // Only a third of them can go the way that they lean.
+            let hint = vec![0.6; domain.ranges.len()];
+            round(&form, &mut domain, Some(&hint)).unwrap();
+            assert!(domain.variables(&form).iter().all(|range| range.is_point()));
+            domain.work
+        });
+        assert!(small > 0 && large < 6 * small, "{small} and {large}");
+    }
 }

@@ -14,6 +14,8 @@ use model::Supports;
 
 /// Past this many free variables, the sparse method is the faster.
 pub const MAX_DENSE: usize = 50;
+const HESSIAN: SizeLimit =
+    SizeLimit { technique: "the local solver's exact Hessian", most: 1, of: "second's work for a step" };
 const FACTORS: SizeLimit = SizeLimit {
     technique: "the local solver",
     most: lp::ldl::MAX_ENTRIES,
@@ -48,6 +50,7 @@ impl Local {
 
     /// Leaves a note if some solve was not made for its size.
     pub fn note_size(&self, sizes: &Sizes) {
+        sizes.allow(&HESSIAN, if self.interior.was_lumped() { usize::MAX } else { 0 });
         sizes.allow(&FACTORS, if self.interior.was_too_large() { usize::MAX } else { 0 });
     }
 

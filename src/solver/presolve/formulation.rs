@@ -202,11 +202,6 @@ impl<'a> Formulation<'a> {
         if self.sign() < 0.0 { (0.0 - upper, 0.0 - lower) } else { (lower + 0.0, upper + 0.0) }
     }
 
-    /// By how much, relatively, the rounding of the data may have turned a ray. A fall along it must survive that.
-    pub fn ray_doubt(&self) -> f64 {
-        100.0 * self.rounding
-    }
-
     /// Raises a bound to the next value that the objective can take.
     pub fn round_up(&self, bound: f64) -> f64 {
         self.lattice.map_or(bound, |lattice| lattice.round_up(bound))

@@ -1,6 +1,7 @@
 //! Reformulations, made once before the search, and the form in which the search sees a model.
 
 mod conditions;
+mod conic;
 mod defined;
 mod definition;
 mod dependent;

@@ -67,3 +67,39 @@ pub fn monomial_identities(
     };
     terms.into_iter().filter_map(identity).collect()
 }
+
+/// The logarithm of `id`, if it is a product of exponentials and of powers of positive numbers.
+fn exponent(graph: &mut Graph, id: ExprId, steps: &mut usize) -> Option<ExprId> {
+    match graph[id] {
+        Expr::Unary(Unary::Exp, a) => Some(a),
+        Expr::Binary(Binary::Pow, base, a) if graph.as_constant(base)?.readings().lo > 0.0 => {
+            let rate = graph.unary(Unary::Log, base);
+            Some(graph.mul(rate, a))
+        }
+        Expr::Binary(op @ (Binary::Mul | Binary::Div), a, b) if *steps < MAX_FACTORS => {
+            *steps += 1;
+            let (a, b) = (exponent(graph, a, steps)?, exponent(graph, b, steps)?);
+            Some(if op == Binary::Mul { graph.add(a, b) } else { graph.sub(a, b) })
+        }
+        _ => None,
+    }
+}
+
+/// The identity `m = exp(log m)` for each such product that is no factor of another. One exponential is convex.
+pub fn exponential_identities(graph: &mut Graph, defined: &[ExprId]) -> Vec<Statement> {
+    let (mut is_factor, mut identities) = (vec![false; graph.len()], Vec::new());
+    for &term in defined.iter().rev() {
+        let is_whole = matches!(graph[term], Expr::Binary(..)) && !is_factor[term.index()];
+        let found = is_whole.then(|| exponent(graph.at(graph.span(term)), term, &mut 0)).flatten();
+        if let Some(exponent) = found {
+            let power = graph.unary(Unary::Exp, exponent);
+            identities.push(Statement::identity(graph.sub(term, power)));
+        }
+        if (found.is_some() || is_factor[term.index()])
+            && matches!(graph[term], Expr::Binary(Binary::Mul | Binary::Div, ..))
+        {
+            graph[term].operands().for_each(|factor| is_factor[factor.index()] = true);
+        }
+    }
+    identities
+}

@@ -14,16 +14,18 @@ impl Ranges {
         Self { variables, known: Vec::new() }
     }
 
-    /// Holds the expression's value wherever it is defined within the bounds.
+    /// Holds the expression's value wherever it is defined within the bounds, however its numbers are read.
     pub fn of(&mut self, graph: &Graph, id: ExprId) -> Interval {
         for id in graph.ids_from(self.known.len()) {
             let range = |operand: ExprId| self.known[operand.index()];
             self.known.push(match graph[id] {
-                Expr::Const(ref value) => value.range(),
+                Expr::Const(ref value) => value.readings(),
                 Expr::Var(variable) => self.variables.get(variable).copied().unwrap_or(Interval::ENTIRE),
-                Expr::Sum(ref sum) => sum.terms.iter().fold(sum.constant.range(), |total, (weight, term)| {
-                    total + weight.range() * range(*term)
-                }),
+                Expr::Sum(ref sum) => {
+                    sum.terms.iter().fold(sum.constant.readings(), |total, (weight, term)| {
+                        total + weight.readings() * range(*term)
+                    })
+                }
                 Expr::Unary(op, a) => op.range(range(a)),
                 Expr::Binary(op, a, b) => op.range(range(a), range(b)),
                 Expr::If { flag, on, off } => range(flag).select(&range(on), &range(off)),

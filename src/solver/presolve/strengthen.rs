@@ -4,7 +4,7 @@ use super::ranges::{self, Ranges};
 use super::sizes::Sizes;
 use super::switches::Switches;
 use super::system::Statement;
-use super::{monomials, products, quadratic};
+use super::{conic, monomials, products, quadratic};
 use model::{ExprId, Graph, Limits};
 
 /// Rewrites the rows and the objective for tighter bounds, and adds rows that follow from them. Every feasible
@@ -37,7 +37,11 @@ pub fn strengthen(
     if switches.products && !is_late() {
         rows.extend(products::product_identities(graph, rows, &defined, sizes));
     }
+    if switches.conic && !is_late() {
+        rows.extend(conic::cone_rows(graph, ranges, rows));
+    }
     if switches.monomials && !is_late() {
         rows.extend(monomials::monomial_identities(graph, ranges, &defined, &roots));
+        rows.extend(monomials::exponential_identities(graph, &defined));
     }
 }

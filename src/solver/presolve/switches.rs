@@ -34,6 +34,7 @@ switches! {
     squares: true, "writing convex quadratic forms as sums of squares";
     products: true, "products of constraints with variables";
     monomials: true, "relaxing products of powers through their logarithms";
+    conic: true, "square roots of quadratic rows that are cones";
     newton: true, "the concavity test and interval Newton on the gradient";
     local: false, "local solves";
     pieces: false, "proofs on the smooth piece around a point, with its jumps and bounds put in exactly";

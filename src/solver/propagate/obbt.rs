@@ -2,7 +2,11 @@
 //! (Gleixner, Berthold, Müller and Weltge, "Three enhancements for optimization-based bound tightening").
 
 use crate::domain::{Domain, Reason};
+use crate::presolve::Formulation;
+use crate::relax::{Curve, Sides};
 use crate::search::{Context, Entry, Kind, Propagator, Ration, Stage};
+use arith::Curvature;
+use model::Step;
 use model::event::Technique;
 
 pub const ENTRY: Entry = Entry {
@@ -38,6 +42,27 @@ struct Obbt {
     reached: Vec<[bool; 2]>,
     /// For each end of each slot.
     records: Vec<[f64; 2]>,
+    /// For each slot: some term's cuts get tighter as its range shrinks.
+    matters: Vec<bool>,
+}
+
+/// Tangents do not depend on the range, so an argument of convex terms alone gains nothing.
+fn matters(form: &Formulation, domain: &Domain, sides: &[Sides]) -> Vec<bool> {
+    let (tape, mut matters) = (&form.bounding.tape, vec![false; domain.ranges.len()]);
+    for slot in (tape.variables()..tape.len()).rev() {
+        let is_nonconvex = match tape.steps()[slot] {
+            Step::Var | Step::Sum(..) => false,
+            Step::Unary(op, a) => [1.0, -1.0].into_iter().filter(|&sign| sides[slot].has(sign)).any(|sign| {
+                op.jumps()
+                    || Curve { op, sign, range: domain.ranges[a as usize] }.curvature() != Curvature::Convex
+            }),
+            _ => true,
+        };
+        if is_nonconvex || matters[slot] {
+            tape.operands(slot).for_each(|operand| matters[operand] = true);
+        }
+    }
+    matters
 }
 
 impl Obbt {
@@ -75,6 +100,23 @@ impl Propagator for Obbt {
         let (Some(relaxation), stop) = (cx.relaxation.as_deref_mut(), &|| host.is_ending()) else {
             return Ok(());
         };
+        if self.matters.is_empty() {
+            self.matters = matters(form, domain, &relaxation.sides);
+        }
+        // An integer's range is rounded, which may gain more than its terms do, but a binary's is left to branching.
+        let is_wanted = |slot: usize| {
+            let (width, is_integer) = (domain.ranges[slot].width(), form.shape.is_integer[slot]);
+            width.is_infinite()
+                || if is_integer {
+                    width > 1.0 || self.matters[slot] && !relaxation.is_sparse()
+                } else {
+                    self.matters[slot]
+                }
+        };
+        let targets = &Vec::from_iter(targets.iter().copied().filter(|&slot| is_wanted(slot)));
+        if targets.is_empty() {
+            return Ok(());
+        }
         let work_limit = relaxation.work() + TURN_WORK;
         if !relaxation.cut_off(form, form.round_down(host.cutoff()), stop) {
             return Err(Reason::cutoff(reason.by));

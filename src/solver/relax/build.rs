@@ -73,7 +73,7 @@ impl Relaxation {
         for (slot, step) in steps.iter().enumerate() {
             let has_woken = self.live[slot] != domain.live[slot];
             let has_changed = has_woken || self.ranges[slot] != domain.ranges[slot];
-            if !has_changed && !(self.inlined[slot] && self.moved[slot]) {
+            if !(has_changed || self.inlined[slot] && self.moved[slot]) {
                 continue;
             }
             self.moved[slot] = has_woken || self.inlined[slot] || !matches!(step, Step::Sum(..));
@@ -102,7 +102,7 @@ impl Relaxation {
                 Kind::Constraint(_) | Kind::Spare => false,
                 Kind::Envelope(_) => has_moved,
                 Kind::Touching { sign, at } => {
-                    (row.idle, row.is_restored) = (row.idle + 1, false);
+                    (row.idle, row.is_restored) = (row.idle.saturating_add(1), false);
                     let is_stale = has_moved || row.idle > MAX_IDLE;
                     if is_stale {
                         self.tangents.remove(&(row.key.slot, sign > 0.0, at.to_bits()));
@@ -117,6 +117,31 @@ impl Relaxation {
             }
         }
         self.lp.remove_rows(&self.stale);
+    }
+
+    /// Between rounds of cuts, drops those that a sparse program's last few bases have not used.
+    pub(super) fn remove_idle_cuts(&mut self) {
+        self.stale.clear();
+        for (row, index) in self.rows.iter_mut().zip(0..).filter(|_| self.lp.is_sparse()) {
+            row.idle = if self.lp.row_status(index as usize) == Status::Basic {
+                row.idle.saturating_add(1)
+            } else {
+                0
+            };
+            match row.key.kind {
+                _ if row.idle <= MAX_IDLE => continue,
+                Kind::Touching { sign, at } => {
+                    self.tangents.remove(&(row.key.slot, sign > 0.0, at.to_bits()));
+                }
+                Kind::Separated(by, recipe) => self.separators[usize::from(by)].forget(recipe),
+                _ => continue,
+            }
+            row.key.kind = Kind::Spare;
+            self.stale.push(index);
+        }
+        if !self.stale.is_empty() {
+            self.lp.remove_rows(&self.stale);
+        }
     }
 
     fn add_standing_rows(&mut self, form: &Formulation, domain: &Domain, slot: usize) {
@@ -173,7 +198,8 @@ impl Relaxation {
 
     pub fn build(&mut self, form: &Formulation, domain: &Domain, start: Start, is_ending: &dyn Fn() -> bool) {
         let (tape, slots) = (&form.bounding.tape, self.inlined.len());
-        self.solved = false;
+        (self.solved, self.is_root) = (false, start.is_root);
+        self.separators.iter_mut().for_each(|separator| separator.prepare(domain, start.is_root));
         if self.reframe(domain, start.is_root) {
             self.reset(form);
         } else {

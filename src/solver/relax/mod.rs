@@ -1,5 +1,5 @@
 //! The linear relaxation of a domain: a column for each variable and each nonlinear term, with cuts
-//! between them. Columns are numbered as slots are; a sum is written out wherever it is used.
+//! between them. Columns are numbered as slots are; a short sum is written out wherever it is used.
 
 mod basis;
 mod build;
@@ -12,6 +12,7 @@ mod tighten;
 pub use basis::{Basis, Recipe, StoredBasis};
 use basis::{Key, Kind};
 pub use build::Start;
+pub use line::Curve;
 pub use sides::{Sides, needed_sides};
 
 use crate::domain::{Domain, Reason};
@@ -22,12 +23,19 @@ use model::event::Technique;
 use model::{Slot, Step};
 use rustc_hash::FxHashMap;
 
+/// A longer sum that is an operand has a column, since each cut on it would copy its terms.
+const MAX_INLINED_TERMS: usize = 20;
+
 /// A source of cuts beyond the envelopes of single terms.
 pub trait Separator: dyn_clone::DynClone + Send {
+    /// Takes up a node, before any of its cuts. Every later node lies within one that `is_root`.
+    fn prepare(&mut self, _domain: &Domain, _is_root: bool) {}
     /// Adds the cuts to start with. `guide` has each slot's value at the incumbent, or nothing.
-    fn start(&mut self, cuts: &mut Cuts, has_basis: bool, guide: &[f64]);
+    fn start(&mut self, _cuts: &mut Cuts, _has_basis: bool, _guide: &[f64]) {}
     /// Makes a cut of the parent's basis again.
     fn restore(&mut self, cuts: &mut Cuts, recipe: Recipe);
+    /// Notes that the program has dropped a cut that had no use.
+    fn forget(&mut self, _recipe: Recipe) {}
     /// Cuts off the solution with these slot `values`, and says whether it could.
     fn separate(&mut self, cuts: &mut Cuts, values: &[f64]) -> bool;
     /// How far the solution is from the structure behind a cut, if that is not the error of one term.
@@ -53,6 +61,30 @@ impl Cuts<'_> {
     /// Whether the slot has a value in the program.
     pub fn is_live(&self, slot: Slot) -> bool {
         self.relaxation.live[slot as usize]
+    }
+
+    pub fn is_root(&self) -> bool {
+        self.relaxation.is_root
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.relaxation.rows.len()
+    }
+
+    /// A row of the program, which holds at every feasible point of the domain. Its columns are slots.
+    pub fn row(&self, row: usize) -> (&[Entry], Interval) {
+        self.relaxation.lp.row(row)
+    }
+
+    /// The slot that a row is for, if it is a constraint or an envelope.
+    pub fn standing_slot(&self, row: usize) -> Option<usize> {
+        let Key { slot, kind } = self.relaxation.rows[row].key;
+        matches!(kind, Kind::Constraint(_) | Kind::Envelope(_)).then_some(slot as usize)
+    }
+
+    /// The multipliers of the rows whose sum has this basic column alone of the basic ones.
+    pub fn tableau_row(&mut self, slot: usize) -> Vec<(usize, f64)> {
+        self.relaxation.lp.tableau_row(slot)
     }
 
     /// Adds `terms >= least`, a cut on the term in `slot`, and says whether it was of use.
@@ -84,6 +116,7 @@ pub struct Relaxation {
     tangents: FxHashMap<(Slot, bool, u64), u32>,
     stale: Vec<u32>,
     is_restoring: bool,
+    is_root: bool,
     work: u64,
     pub sides: Vec<Sides>,
     /// The slots that are written out as sums and so have no column.
@@ -118,9 +151,13 @@ impl Relaxation {
         let steps = form.bounding.tape.steps();
         let is_sum = |slot: usize| matches!(steps[slot], Step::Sum(..));
         // Writing out sums within sums could take exponential space.
-        let inlined: Vec<bool> = (0..steps.len())
-            .map(|slot| is_sum(slot) && !form.shape.users(slot).iter().any(|&user| is_sum(user as usize)))
-            .collect();
+        let is_inlined = |slot: usize| {
+            let users = form.shape.users(slot);
+            is_sum(slot)
+                && !users.iter().any(|&user| is_sum(user as usize))
+                && (users.is_empty() || form.bounding.tape.operands(slot).nth(MAX_INLINED_TERMS).is_none())
+        };
+        let inlined: Vec<bool> = (0..steps.len()).map(is_inlined).collect();
         let columns = inlined.iter().filter(|&&inlined| !inlined).count();
         let lp = if form.switches.dense { Lp::for_columns(columns) } else { Lp::sparse() };
         Self { lp, separators, sides: needed_sides(&form.bounding, root), inlined, ..Self::default() }
@@ -253,6 +290,7 @@ impl Relaxation {
             if round >= rounds || stalls > rounds / 8 || is_ending() || !self.separate(form, domain) {
                 break;
             }
+            self.remove_idle_cuts();
         }
         Ok(best)
     }
@@ -271,6 +309,12 @@ impl Relaxation {
         };
         let rows = self.rows.iter().enumerate().filter(move |(_, row)| is_cut(&row.key));
         rows.filter(|(row, _)| self.lp.row_status(*row) != Status::Basic).map(|(row, _)| self.lp.row(row))
+    }
+
+    #[cfg(test)]
+    pub fn separated_rows(&self) -> impl Iterator<Item = (&[Entry], Interval)> {
+        let rows = (0..self.rows.len()).filter(|&row| matches!(self.rows[row].key.kind, Kind::Separated(..)));
+        rows.map(|row| self.lp.row(row))
     }
 
     /// The constraint with the largest part in the last proof of infeasibility.

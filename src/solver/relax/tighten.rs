@@ -11,6 +11,10 @@ impl Relaxation {
         self.live[slot]
     }
 
+    pub fn is_sparse(&self) -> bool {
+        self.lp.is_sparse()
+    }
+
     /// The most that the objective's columns may add up to.
     fn ceiling(&self, cutoff: f64) -> f64 {
         (Interval::at_most(cutoff) - self.objective_constant).hi

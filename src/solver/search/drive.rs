@@ -72,19 +72,29 @@ pub struct Slice {
     pub work: u64,
 }
 
+/// What a slice looks for below its level.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Aim {
+    AnyPoint,
+    BestPoint,
+}
+
 /// Searches the `open` nodes for a point below `level` on this thread, for about `work`, and leaves those that remain.
 pub fn slice(
     form: &Formulation<'_>,
     processor: impl Processor,
     open: &mut Vec<Node>,
-    level: f64,
+    (aim, level): (Aim, f64),
     work: u64,
     outer: &dyn Host,
 ) -> Slice {
     let (levels, (control, deadline)) = (Levels::default(), outer.ends());
-    let goal = Goal { cutoff: Some(level * form.sign()), enough: Some(level * form.sign()) };
+    let goal = Goal {
+        cutoff: Some(level * form.sign()),
+        enough: (aim == Aim::AnyPoint).then_some(level * form.sign()),
+    };
     let mut state = State::new(form, &form.options, (goal, Clock::start()), &levels, None);
-    (state.limits.work, state.holds_cutoff) = (Some(work), true);
+    (state.limits.work, state.holds_cutoff) = (Some(work), aim == Aim::AnyPoint);
     state.limits.seconds = deadline.map(|end| end.saturating_duration_since(Instant::now()).as_secs_f64());
     open.drain(..).for_each(|node| state.queue.push(node, Lane::Usual));
     state.update_cutoff();

@@ -25,7 +25,9 @@ mod watch;
 mod worker;
 
 pub use collector::Collector;
-pub use drive::{afterthought, drive, slice};
+#[cfg(test)]
+pub use drive::{Aim, slice};
+pub use drive::{afterthought, drive};
 pub use host::Host;
 pub use journal::{Detail, Journal};
 pub use limits::{Clock, Limits, SHORT_OF_MEMORY};

@@ -41,6 +41,8 @@ pub struct Turn {
     pub gain: Option<f64>,
     /// It sets this if it did only what it always does, which is not charged to its ration.
     pub is_free: bool,
+    /// It sets this if it did nothing, so that its recent gain stays as it is.
+    pub is_idle: bool,
 }
 
 impl Turn {

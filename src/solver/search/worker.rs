@@ -275,7 +275,7 @@ impl<'a> Worker<'a> {
         self.own_work += each.tool.work() - own;
         each.account.charge(if turn.is_free { 0 } else { self.work() - start });
         turn.gain.into_iter().for_each(|gain| each.account.credit(gain));
-        each.is_owed = turn.gain.is_none() && each.account.learns();
+        each.is_owed = turn.gain.is_none() && !turn.is_idle && each.account.learns();
         outcome
     }
 

@@ -1,6 +1,7 @@
 //! Convex functions whose parts are not convex, so that only a cut on the whole is tight. Each is homogeneous,
 //! and so its tangents depend on a direction alone.
 
+use super::places::Places;
 use crate::presolve::Formulation;
 use crate::relax::{Cuts, Recipe, Separator};
 use crate::search::Entry;
@@ -56,6 +57,9 @@ fn find(tape: &Tape, root: &[Interval]) -> Vec<Cone> {
             Step::Binary(Binary::Mul, x, s) if root[x as usize].lo >= 0.0 && root[s as usize].lo >= 0.0 => {
                 Some(Shape::Mean { x, s })
             }
+            Step::Unary(Unary::PowInt(2), x) => {
+                Some(Shape::Norm { entries: vec![(x, ONE)], constant: Interval::ZERO })
+            }
             Step::Sum(constant, terms) if constant.lo >= 0.0 => {
                 let entry = |&(weight, term): &(Interval, Slot)| {
                     Some((argument(Unary::PowInt(2), term).filter(|_| weight.lo >= 0.0)?, weight.sqrt()))
@@ -77,19 +81,23 @@ fn find(tape: &Tape, root: &[Interval]) -> Vec<Cone> {
 }
 
 impl Cone {
-    /// The direction of the tangent at these slot values, if one number tells it.
-    fn ratio(&self, values: &[f64]) -> f64 {
+    /// The direction of the tangent at these slot values.
+    fn direction(&self, values: &[f64], direction: &mut Vec<f64>) {
+        let ratio = |x: Slot, s: Slot| values[x as usize] / values[s as usize];
+        direction.clear();
         match self.shape {
-            Shape::Entropy { x, s, .. } => (values[x as usize] / values[s as usize]).clamp(1e-9, 1e9),
-            Shape::SquareOver { x, s } => (values[x as usize] / values[s as usize]).clamp(-1e6, 1e6),
-            Shape::Mean { x, s } => (values[x as usize] / values[s as usize]).sqrt().clamp(1e-4, 1e4),
-            Shape::Norm { .. } => f64::NAN,
+            Shape::Entropy { x, s, .. } => direction.push(ratio(x, s).clamp(1e-9, 1e9)),
+            Shape::SquareOver { x, s } => direction.push(ratio(x, s).clamp(-1e6, 1e6)),
+            Shape::Mean { x, s } => direction.push(ratio(x, s).sqrt().clamp(1e-4, 1e4)),
+            Shape::Norm { ref entries, .. } => {
+                direction.extend(entries.iter().map(|entry| values[entry.0 as usize]))
+            }
         }
     }
 
-    /// Fills `terms` and gives the least that they add up to, for the tangent at `ratio` or else at `values`.
-    fn tangent(&self, ratio: f64, values: &[f64], terms: &mut Vec<(Slot, Interval)>) -> Option<f64> {
-        let r = Some(ratio).filter(|ratio| ratio.is_finite()).map(Interval::point);
+    /// Fills `terms` and gives the least that they add up to, for the tangent in this direction.
+    fn tangent(&self, direction: &[f64], terms: &mut Vec<(Slot, Interval)>) -> Option<f64> {
+        let r = direction.first().filter(|ratio| ratio.is_finite()).map(|&ratio| Interval::point(ratio));
         terms.clear();
         match self.shape {
             // `x log(x / s) >= x (log r + 1) - r s`
@@ -102,18 +110,22 @@ impl Cone {
             Shape::Mean { x, s } => terms.extend([(x, ONE), (self.slot, r? * -2.0), (s, r?.sqr())]),
             // The Cauchy-Schwarz inequality, with a unit vector that the intervals enclose.
             Shape::Norm { ref entries, constant } => {
-                let part = |&(slot, weight): &(Slot, Interval)| {
-                    Some(weight.lo * values.get(slot as usize)?)
-                        .filter(|x| x.is_finite())
-                        .map(Interval::point)
+                let part = |(entry, value): (&(Slot, Interval), &f64)| {
+                    Some(entry.1.lo * value).filter(|x| x.is_finite()).map(Interval::point)
                 };
                 let last = Interval::point(constant.lo);
-                let length =
-                    entries.iter().try_fold(last.sqr(), |sum, entry| Some(sum + part(entry)?.sqr()))?.sqrt();
+                let length = entries
+                    .iter()
+                    .zip(direction)
+                    .try_fold(last.sqr(), |sum, entry| Some(sum + part(entry)?.sqr()))?
+                    .sqrt();
                 (length.lo > 1e-100 && length.is_bounded()).then_some(())?;
                 terms.push((self.slot, ONE));
                 terms.extend(
-                    entries.iter().filter_map(|entry| Some((entry.0, -(part(entry)? / length) * entry.1))),
+                    entries
+                        .iter()
+                        .zip(direction)
+                        .filter_map(|each| Some((each.0.0, -(part(each)? / length) * each.0.1))),
                 );
                 return Some((last / length * constant).lo);
             }
@@ -122,34 +134,34 @@ impl Cone {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 struct Cones {
     cones: Vec<Cone>,
+    places: Places,
+    direction: Vec<f64>,
     terms: Vec<(Slot, Interval)>,
 }
 
 fn detect(form: &Formulation, root: &[Interval]) -> Option<Box<dyn Separator>> {
     let cones = find(&form.bounding.tape, root);
-    (!cones.is_empty()).then(|| Box::new(Cones { cones, terms: Vec::new() }) as _)
+    (!cones.is_empty()).then(|| Box::new(Cones { cones, ..Cones::default() }) as _)
 }
 
 impl Cones {
-    /// Adds a cone's tangent at `ratio` or `values`: if `to_separate`, only where it cuts those values off.
-    fn cut(
-        &mut self,
-        cuts: &mut Cuts,
-        index: usize,
-        ratio: Option<f64>,
-        values: &[f64],
-        to_separate: bool,
-    ) -> bool {
+    /// Adds a cone's tangent at `values`: if `to_separate`, only where it cuts them off.
+    fn cut(&mut self, cuts: &mut Cuts, index: usize, values: &[f64], to_separate: bool) -> bool {
         let cone = &self.cones[index];
-        let at = ratio.unwrap_or_else(|| cone.ratio(values));
-        let Some(least) = cone.tangent(at, values, &mut self.terms) else { return false };
+        cone.direction(values, &mut self.direction);
+        let Some(least) = cone.tangent(&self.direction, &mut self.terms) else { return false };
         let activity =
             || self.terms.iter().map(|&(slot, weight)| weight.lo * values[slot as usize]).sum::<f64>();
         (!to_separate || activity() < least - 1e-9 * (1.0 + values[cone.slot as usize].abs()))
-            && cuts.add(cone.slot, Recipe { index: index as u32, above: false, at }, &self.terms, least)
+            && cuts.add(
+                cone.slot,
+                Recipe { index: index as u32, above: false, at: self.places.remember(&self.direction) },
+                &self.terms,
+                least,
+            )
     }
 }
 
@@ -157,15 +169,20 @@ impl Separator for Cones {
     fn start(&mut self, cuts: &mut Cuts, _: bool, guide: &[f64]) {
         let variables = cuts.domain.variables(cuts.form);
         if !guide.is_empty() && variables.iter().zip(guide).all(|(range, &x)| range.contains(x)) {
-            (0..self.cones.len()).for_each(|index| _ = self.cut(cuts, index, None, guide, false));
+            (0..self.cones.len()).for_each(|index| _ = self.cut(cuts, index, guide, false));
         }
     }
 
     fn restore(&mut self, cuts: &mut Cuts, recipe: Recipe) {
-        self.cut(cuts, recipe.index as usize, Some(recipe.at), &[], false);
+        let cone = &self.cones[recipe.index as usize];
+        let length = if let Shape::Norm { entries, .. } = &cone.shape { entries.len() } else { 1 };
+        let direction = self.places.recall(recipe.at, length);
+        if let Some(least) = direction.and_then(|direction| cone.tangent(&direction, &mut self.terms)) {
+            cuts.add(cone.slot, recipe, &self.terms, least);
+        }
     }
 
     fn separate(&mut self, cuts: &mut Cuts, values: &[f64]) -> bool {
-        (0..self.cones.len()).filter(|&index| self.cut(cuts, index, None, values, true)).count() > 0
+        (0..self.cones.len()).filter(|&index| self.cut(cuts, index, values, true)).count() > 0
     }
 }

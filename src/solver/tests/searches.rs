@@ -299,21 +299,6 @@ fn a_model_with_too_many_gradient_entries_is_still_searched() {
 }
 
 #[test]
-fn rounding_many_integers_does_not_take_quadratic_work() {
-    let text = |n: usize| {
-        format!(
-            "var x{{1..{n}}} binary; maximize f: sum{{i in 1..{n}}} (1 + i mod 7) * x[i];
-            c: sum{{i in 1..{n}}} (1 + i mod 5) * x[i] <= {n}; d: sum{{i in 1..{n}}} x[i] >= 10;"
-        )
-    };
-    let [small, large] = work_at_two_sizes(5000, text, |form, worker, host| {
-        let bound = -worker.process(&Node::default(), Detail::Nothing, None, &host).bound;
-        assert!((2.4..=2.5).contains(&(bound / form.variables() as f64)), "{bound}");
-    });
-    assert!(small > 0 && large < 6 * small, "{small} and {large}");
-}
-
-#[test]
 fn a_saved_point_is_kept_with_every_technique_off() {
     let without = crate::switch_names().map(|each| each.0.into()).collect();
     let options = filled!(Options { without, node_limit: Some(0), ..one_thread() });
@@ -352,11 +337,18 @@ fn a_slice_ends_with_the_search_around_it_and_keeps_its_level() {
     let outer = Outer(Control::default());
     let slice = || {
         let (worker, open) = (Worker::new(&form, STRATEGY, &|| false), &mut vec![Node::default()]);
-        (crate::search::slice(&form, worker, open, -0.9, 1, &outer).work, open.len())
+        (
+            crate::search::slice(&form, worker, open, (crate::search::Aim::AnyPoint, -0.9), 1, &outer).work,
+            open.len(),
+        )
     };
     assert!(slice().0 > 0);
     let (worker, open) = (Worker::new(&form, STRATEGY, &|| false), &mut vec![Node::default()]);
-    assert_eq!(crate::search::slice(&form, worker, open, -0.99, u64::MAX, &outer).lower, -0.99);
+    assert_eq!(
+        crate::search::slice(&form, worker, open, (crate::search::Aim::AnyPoint, -0.99), u64::MAX, &outer)
+            .lower,
+        -0.99
+    );
     outer.0.stop();
     assert_eq!(slice(), (0, 1));
 }

@@ -59,6 +59,37 @@ fn a_ray_whose_parts_are_no_simple_fractions_is_proved() {
 }
 
 #[test]
+fn a_ray_does_not_rest_on_a_residue_that_rounding_explains() {
+    let status = |weight: &str, times: u32, without: &str| {
+        let text = format!(
+            "g3 1 1 0\n 3 2 1 0 2\n 0 0\n 0 0\n 0 0 0\n 0 0 0 1\n 0 0 0 0 0\n 5 1\n 0 0\n 0 0 0 0 0\nC0\nn0\nC1\nn0\nO0 0\nn0\n\
+             r\n4 0\n4 0\nb\n3\n3\n3\nk2\n2\n4\nJ0 2\n0 -{weight}\n1 1\nJ1 3\n0 {times}\n1 -{}\n2 1\nG0 1\n2 1\n",
+            3 * times
+        );
+        let model = formats::nl::parse(model::Source::from_text("test.nl", &text)).unwrap().model;
+        solve(&model, &filled!(Options { without: vec![without.into()], ..within(50) }), Link::default())
+            .status
+    };
+    for (times, without) in [(10_000_000, "exact"), (100_000, "rays"), (100_000, "exact")] {
+        assert_ne!(status("0.333333333333333", times, without), Status::Unbounded);
+        assert_eq!(status("0.343333333333333", times, without), Status::Unbounded);
+    }
+}
+
+#[test]
+fn a_ray_does_not_rest_on_what_cancellation_has_left_or_on_a_row_with_a_curve() {
+    let files = [
+        "g3 1 1 0\n 3 2 1 0 0\n 1 0\n 0 0\n 1 0 0\n 0 0 0 1\n 0 0 0 0 0\n 5 1\n 0 0\n 0 0 0 0 0\nC0\no5\nv0\nn2\nC1\nn0\nO0 0\nn0\nr\n1 1\n1 -1\nb\n0 -1 1\n2 0\n2 0\nJ0 3\n0 0\n1 1\n2 -3\nJ1 2\n1 -0.333333333333334\n2 1\nG0 1\n1 -1\n",
+        "g3 1 1 0\n 1 1 1 0 0\n 1 0\n 0 0\n 1 0 0\n 0 0 0 1\n 0 0 0 0 0\n 1 1\n 0 0\n 0 0 0 0 0\nC0\no2\nn3\no2\nn0.333333333333333\nv0\nO0 0\nn0\nr\n1 1\nb\n2 0\nJ0 1\n0 -1\nG0 1\n0 -1\n",
+        "g3 1 1 0\n 1 0 1 0 0\n 0 1\n 0 0\n 1 1 1\n 0 0 0 1\n 0 0 0 0 0\n 0 1\n 0 0\n 0 0 0 0 0\nO0 0\no1\no2\nn3\no2\nn0.333333333333333\no15\nv0\no15\nv0\nb\n2 0\nG0 1\n0 0\n",
+    ];
+    for text in files {
+        let model = formats::nl::parse(model::Source::from_text("test.nl", text)).unwrap().model;
+        assert_ne!(solve(&model, &within(50), Link::default()).status, Status::Unbounded, "{text}");
+    }
+}
+
+#[test]
 fn a_size_that_switches_a_technique_off_is_told() {
     let text = "var x{1..160} in [-1, 1];
         minimize f: sum{i in 1..160} (x[i]^2 + sin(9 * x[i])) + sum{i in 2..160} x[i] * x[i-1];";

@@ -16,12 +16,14 @@ mod square;
 #[cfg(test)]
 mod tests;
 pub mod trend;
+mod turning;
 mod unique;
 
 use crate::presolve::{Formulation, System, rational};
 pub use measure::{duals_at, multipliers_at, violation_at};
 pub use ray::{Ray, is_unbounded_from};
 pub use residue::rounding_residue;
+pub use turning::turning;
 pub use unique::{at_most_one_optimum, at_most_one_solution};
 
 use crate::nlp::{Patch, Qp};

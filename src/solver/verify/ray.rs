@@ -1,6 +1,7 @@
 //! A proof of unboundedness: a ray from a feasible point along which no constraint gets worse and the
 //! objective falls at least at some fixed rate.
 
+use super::turning::turning;
 use crate::presolve::{Formulation, simple_fraction};
 use crate::verify::Candidate;
 use arith::{Dual, Grade, Graded, Interval, Number, Real};
@@ -65,9 +66,16 @@ fn descends_for_ever(form: &Formulation, start: &[Interval], direction: &[f64]) 
                 (limits.upper.is_none() || rate.hi <= 0.0) && (limits.lower.is_none() || rate.lo >= 0.0)
             })
     });
-    let turned = Interval::ONE + Interval::new(-form.ray_doubt(), form.ray_doubt());
     let falls = || {
-        let rates = system.tape.values(ray().map(|(value, step)| Dual { value, slope: turned * step }));
+        let Some(radii) = turning(form, &Vec::from_iter(direction.iter().map(|&step| Interval::point(step))))
+        else {
+            return false;
+        };
+        let turned = |((value, step), radius): ((Interval, f64), f64)| Dual {
+            value,
+            slope: Interval::point(step) + Interval::new(-radius, radius),
+        };
+        let rates = system.tape.values(ray().zip(radii).map(turned));
         rates[system.rows.len()].slope.hi < 0.0
     };
     holds && rate(system.rows.len()).is_some() && falls()

@@ -332,3 +332,20 @@ fn a_rough_point_is_reported_at_a_limit_and_bounds_nothing() {
     assert!(report.point.is_some() && report.violation.is_some_and(|miss| 0.0 < miss && miss < 1e-6));
     assert!(report.reason.unwrap().contains("; the point is not proved feasible: `b"));
 }
+
+#[test]
+fn a_row_with_no_finite_side_must_be_defined_at_the_proved_point() {
+    let upper = |text: &str| {
+        let options = filled!(Options { node_limit: Some(200), threads: Some(1), ..Options::default() });
+        crate::solve(&model(text), &options, Link::default()).upper
+    };
+    let rows = ["1 / (x^4 - 4)", "sqrt(x^4 - 4 - 1e-20)"];
+    for row in rows {
+        assert_eq!(
+            upper(&format!("var x in [1, 2]; minimize f: x; a: x^2 = 2; b: {row} <= Infinity;")),
+            None
+        );
+    }
+    let pole = "var x in [-2, 2]; minimize f: x; a: x^2 = 2; b: 1 / (x^3 - 2 * x + max(x, 0)) <= Infinity;";
+    assert!(upper(pole).is_none_or(|upper| upper > 1.4));
+}

@@ -160,16 +160,13 @@ impl Trend {
 /// An integer's step is rational, so it is whole again at ever greater distances.
 pub fn falls_for_ever(form: &Formulation, start: &[Real], direction: &[Real], work: &mut u64) -> bool {
     let Some((rows, objective)) = &form.reduced else { return false };
-    let variables: Vec<Trend> = start
-        .iter()
-        .zip(direction)
-        .map(|(x, step)| {
-            Trend::polynomial(vec![
-                x.clone(),
-                step.clone().rounded_by(form.ray_doubt() * step.range().magnitude().min(f64::MAX)),
-            ])
-        })
-        .collect();
+    let Some(radii) = super::turning::turning(form, &Vec::from_iter(direction.iter().map(Real::range)))
+    else {
+        return false;
+    };
+    let along =
+        |j: usize| Trend::polynomial(vec![start[j].clone(), direction[j].clone().rounded_by(radii[j])]);
+    let variables: Vec<Trend> = (0..start.len().min(direction.len())).map(along).collect();
     let is_allowed = |j: usize| {
         let stays_whole = start[j].as_integer().is_some() && direction[j].is_exact();
         variables[j].ends_within(&form.bounds[j]) && (stays_whole || !form.is_integer(j))

@@ -54,7 +54,7 @@ fn breakpoints_stop_at_an_incumbent_at_a_gap_and_inside_the_discretized_problem(
     for (text, breakpoint) in [
         (SLOW, Breakpoint::Incumbent),
         (GAME, Breakpoint::Incumbent),
-        (SLOW, Breakpoint::Depth(2)),
+        (SLOW, Breakpoint::Depth(1)),
         (SLOW, Breakpoint::Gap(1e9)),
     ] {
         let (report, events) = steer(

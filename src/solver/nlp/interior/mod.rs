@@ -130,6 +130,10 @@ impl Interior {
         self.derivatives.work + self.newton.work()
     }
 
+    pub fn was_lumped(&self) -> bool {
+        self.newton.was_lumped
+    }
+
     pub fn was_too_large(&self) -> bool {
         self.newton.was_too_large
     }

@@ -49,6 +49,7 @@ pub struct Newton {
     lumped: Vec<(u32, u32)>,
     curvatures: Vec<f64>,
     pub was_too_large: bool,
+    pub was_lumped: bool,
     /// The order and the entries of the first pattern that was too large.
     refused: Option<(usize, usize)>,
     variables: usize,
@@ -94,6 +95,7 @@ impl Newton {
                 if is_diagonal { exact } else { self.forecast(&entries[..first_order], program.stop)? };
             if lumped < exact / LUMPING_GAIN {
                 (self.entries, self.lumped) = (first_order, entries.split_off(first_order));
+                self.was_lumped = true;
             } else if exact == u64::MAX {
                 self.was_too_large = true;
                 return Err(Refusal::TooLarge);

@@ -61,6 +61,8 @@ fn is_met(ring: &Ring, polynomial: &Polynomial, may_exceed: bool) -> bool {
 }
 
 fn goals<'a>(ring: &mut Ring, expansion: &mut Expansion, claim: &'a Claim<'a>) -> Option<Vec<Goal<'a>>> {
+    // A row with no finite side still has a domain.
+    (ring.enclosures[claim.slot as usize].grade > arith::Grade::Partial).then_some(())?;
     if let Some(value) = claim.limits.fixed() {
         let polynomial = expansion.difference(ring, claim.slot, value)?;
         return Some(vec![Goal { claim, polynomial, may_exceed: false }]);
