@@ -86,6 +86,9 @@ pub struct Simplex {
     is_interior: bool,
     /// What the barrier method cost when it last ran.
     barrier_work: u64,
+    /// The last solve with many new rows was the barrier method's, and the rows that are new since the last solve.
+    needed_barrier: bool,
+    new_rows: usize,
     /// The work of the last fresh start, the factors' size then, and the work that their growth has cost since.
     refresh_work: u64,
     fresh_entries: usize,
@@ -173,6 +176,7 @@ impl Simplex {
             self.rows.count() as u32 - 1
         });
         let index = row as usize;
+        self.new_rows += 1;
         self.variables[self.n + index] = Variable { lower, upper, tolerance, value: 0.0 };
         (self.sides[self.n + index], self.saved_weights[self.n + index]) = (Side::Basic, 1.0);
         self.rows.reserve(index, entries.len());

@@ -10,13 +10,16 @@ const MAX_TURNS: usize = 8;
 /// The simplex method's work for each row and column before the barrier method is considered, and at the least.
 const HEAD_START: u64 = 12_000;
 const LEAST_HEAD_START: u64 = 600_000_000;
+const MANY_NEW_ROWS: f64 = 0.25;
 
 impl Simplex {
     /// The dual method, from any basis, and then the primal one if the true costs need it.
     pub fn solve_dual(&mut self, until: Until) -> End {
+        // A program that the barrier method had to solve needs it again if it has no good basis, or many new rows.
+        let is_changed = std::mem::take(&mut self.new_rows) as f64 > MANY_NEW_ROWS * self.rows.count() as f64;
         let was_interior = std::mem::take(&mut self.is_interior);
-        let is_cold = !std::mem::replace(&mut self.is_warm, true);
-        if is_cold {
+        let is_hard = was_interior || is_changed && self.needed_barrier;
+        if !std::mem::replace(&mut self.is_warm, true) {
             self.crash();
         }
         let start = self.work();
@@ -28,13 +31,14 @@ impl Simplex {
         };
         let head_start = (HEAD_START * self.variables.len() as u64).max(LEAST_HEAD_START);
         if let Some(end) =
-            within(self, if was_interior { self.barrier_work / 8 } else { head_start.max(self.barrier_work) })
+            within(self, if is_hard { self.barrier_work / 8 } else { head_start.max(self.barrier_work) })
         {
+            self.needed_barrier &= !is_changed;
             return end;
         }
-        if let Some(mut barrier) = Barrier::new(self, until.stop) {
+        if let Some(mut barrier) = (!(until.stop)()).then(|| Barrier::new(self, until.stop)).flatten() {
             let forecast = USUAL_ITERATIONS * barrier.iteration_work();
-            if !was_interior
+            if !is_hard
                 && self.work() - start < forecast
                 && let Some(end) = within(self, forecast)
             {
@@ -43,8 +47,9 @@ impl Simplex {
             let end = barrier.solve(self, &until);
             self.work += barrier.work();
             self.barrier_work = if end.is_some() { barrier.work() } else { 10 * barrier.work() };
+            self.needed_barrier = end.is_some();
             if let Some(end) = end {
-                return if (is_cold || !was_interior) && end == End::Optimal {
+                return if !was_interior && end == End::Optimal {
                     self.cross_over(&barrier, until)
                 } else {
                     self.stay_interior(end)

@@ -8,6 +8,7 @@ use crate::domain::Domain;
 use crate::presolve::Formulation;
 use crate::search::{Context, Entry, Heuristic, Kind, Ration, Stage, Subsearch};
 use fastrand::Rng;
+use model::event::Technique;
 use model::{Constraint, ExprId, Model, Objective, Sort, Variable};
 
 pub const ENTRY: Entry = Entry {
@@ -141,6 +142,7 @@ impl Heuristic for Neighbourhoods {
             free.iter().zip(found.point).for_each(|(&j, value)| point[j] = value);
             self.finder.try_point(form, &point, false, host);
         }
+        cx.journal.book(Technique::LocalSolve, host.to_beat() < before);
         (cx.turn.is_free, cx.turn.gain) = (false, Some(f64::from(host.to_beat() < before)));
     }
 

@@ -1,5 +1,5 @@
-//! The first local solve, from the user's start. A large model gets one without a start too, since its relaxation may
-//! take far longer.
+//! The local solve from the user's start. A large model gets it before its relaxation, which may take far longer, and
+//! gets one without a start too. A small model's comes after, or it would hide better points within the gap of it.
 
 use super::finder::{Finder, is_linear};
 use super::local_search::is_on;
@@ -10,20 +10,16 @@ use crate::search::{Context, Entry, Heuristic, Kind, Ration, Stage};
 
 pub const ENTRY: Entry = Entry {
     name: "start",
-    summary: "the local solve from the start, before the first relaxation",
+    summary: "the local solve from the start",
     bounds: false,
-    stage: Stage::First,
+    stage: Stage::Start,
     ration: Ration::FREE,
     kind: Kind::Heuristic(detect),
 };
 
-/// With more variables than this, the root takes long enough to be worth a solve from nowhere in particular.
-const LARGE: usize = 200;
-
 #[derive(Clone, Default)]
 struct Start {
     finder: Finder,
-    is_done: bool,
 }
 
 fn is_given(form: &Formulation) -> bool {
@@ -32,15 +28,12 @@ fn is_given(form: &Formulation) -> bool {
 
 fn detect(form: &Formulation) -> Option<Box<dyn Heuristic>> {
     // The relaxation of a linear model is the better way to its points.
-    let is_wanted = is_given(form) || (form.variables() > LARGE && !is_linear(form));
+    let is_wanted = is_given(form) || (form.is_large() && !is_linear(form));
     (is_on(form) && is_wanted).then(|| Box::new(Start::default()) as _)
 }
 
 impl Heuristic for Start {
     fn search(&mut self, cx: &mut Context, domain: &mut Domain) {
-        if cx.depth > 0 || std::mem::replace(&mut self.is_done, true) {
-            return;
-        }
         let (form, mark) = (cx.form, domain.mark(cx.form));
         if is_given(form) || round(form, domain, None).is_ok() {
             let ranges = domain.variables(form).iter().enumerate();

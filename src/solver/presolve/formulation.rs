@@ -12,6 +12,7 @@ use model::{Expr, ExprId, Graph, Limits, Model, Sense, Slot, Step, filled};
 
 /// No printed number has a greater relative doubt, unless it is what cancellation has left.
 const MAX_ROUNDING: f64 = 1e-11;
+const LARGE: usize = 200;
 const GRADIENTS: SizeLimit = SizeLimit {
     technique: "every test that needs interval slopes",
     most: super::system::MAX_GRADIENT_ENTRIES,
@@ -251,6 +252,11 @@ impl<'a> Formulation<'a> {
 
     pub fn variables(&self) -> usize {
         self.declared.len()
+    }
+
+    /// Whether its root may take long enough that a point should be sought first.
+    pub fn is_large(&self) -> bool {
+        self.variables() > LARGE
     }
 
     /// The variables that the bounds depend on.

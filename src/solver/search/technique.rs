@@ -37,6 +37,8 @@ dyn_clone::clone_trait_object!(Heuristic);
 /// When a technique runs. Those from `BeforeLp` to `Tighten` repeat while they gain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stage {
+    /// Once, at the root: before all the others in a large model, and after the first `Points` in a small one.
+    Start,
     First,
     BeforeLp,
     /// In each round of cuts.

@@ -311,6 +311,10 @@ impl<'a> Worker<'a> {
 
     fn examine(&mut self, host: &dyn Host) -> Result<(), Reason> {
         self.fbbt(host)?;
+        let is_large = self.form.is_large();
+        if self.depth == 0 && is_large {
+            self.run(Stage::Start, false, host)?;
+        }
         self.run(Stage::First, false, host)?;
         for round in (0..self.for_depth(ROUNDS)).take_while(|_| !host.is_ending()) {
             self.run(Stage::BeforeLp, false, host)?;
@@ -320,6 +324,9 @@ impl<'a> Worker<'a> {
             self.run(Stage::AfterLp, false, host)?;
             if round == 0 || self.depth == 0 {
                 self.run(Stage::Points, false, host)?;
+            }
+            if round == 0 && self.depth == 0 && !is_large {
+                self.run(Stage::Start, false, host)?;
             }
             self.run(Stage::Tighten, false, host)?;
             if self.gain(0) < LEAST_GAIN && host.cutoff() == cutoff {
