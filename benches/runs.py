@@ -22,6 +22,7 @@ class Problem:
     path: Path
     optimum: float | None = None
     tolerance: float = 0.0
+    variables: int = 0
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,12 @@ def problems_in(folder: Path) -> list[Problem]:
         except ValueError:
             return None
 
-    return [Problem(folder / row["file"], number(row["optimum"]), float(row["tolerance"] or 0)) for row in rows]
+    return [
+        Problem(
+            folder / row["file"], number(row["optimum"]), float(row["tolerance"] or 0), int(row.get("variables") or 0)
+        )
+        for row in rows
+    ]
 
 
 def contradicts(problem: Problem, report: dict[str, Any]) -> bool:

@@ -38,11 +38,24 @@ def cell(result: Run) -> str:
     return f"{1000 * result.seconds:.1f}" if result.closed else "open"
 
 
+def print_by_size(problems: list[Problem], ours: list[Run], theirs: list[Run]) -> None:
+    print_header("variables", "problems", "Boxwood closes", "proves", "SCIP closes", "ratio of times")
+    for name, least, most in (("under 50", 0, 49), ("50 to 299", 50, 299), ("300 or more", 300, sys.maxsize)):
+        places = [place for place, problem in enumerate(problems) if least <= problem.variables <= most]
+        if places:
+            own, other = ([results[place] for place in places] for results in (ours, theirs))
+            counts = (sum(run.closed for run in own), sum(run.proved for run in own), sum(run.closed for run in other))
+            ratio = shifted_mean(run.seconds for run in own) / shifted_mean(run.seconds for run in other)
+            print_row(name, len(places), *counts, f"{ratio:.3f}")
+    print()
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("boxwood")
     parser.add_argument("folder", type=Path)
     parser.add_argument("--time-limit", type=float, default=10.0)
+    parser.add_argument("--by-size", action="store_true", help="also a table by the number of variables")
     arguments = parser.parse_args()
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
@@ -58,14 +71,18 @@ def main() -> int:
     if not ours:
         raise SystemExit(f"{arguments.folder} holds no problems")
 
+    if arguments.by_size:
+        print_by_size(problems, ours, theirs)
     print_header(f"of {len(ours)}", "closed", "proved", "shifted geometric mean")
     means = [shifted_mean(result.seconds for result in results) for results in (ours, theirs)]
     for name, results, mean in zip(("Boxwood", "SCIP"), (ours, theirs), means, strict=True):
         closed, proved = sum(result.closed for result in results), sum(result.proved for result in results)
         print_row(name, closed, proved, f"{1000 * mean:.1f} ms")
-    last = sorted(zip(problems, ours, strict=True), key=lambda pair: -pair[1].seconds)[:2]
+    last = sorted(
+        (pair for pair in zip(problems, ours, strict=True) if pair[1].closed), key=lambda pair: -pair[1].seconds
+    )[:2]
     slowest = " and ".join(f"`{problem.path.stem}` ({result.seconds:.2f} s)" for problem, result in last)
-    print(f"\nBoxwood takes {means[0] / means[1]:.3f} of SCIP's time. Its slowest problems are {slowest}.")
+    print(f"\nBoxwood takes {means[0] / means[1]:.3f} of SCIP's time. The slowest that it closes are {slowest}.")
     return int(any(result.wrong for result in ours))
 
 

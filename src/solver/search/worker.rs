@@ -21,6 +21,8 @@ use std::sync::Arc;
 const SWEEPS: [usize; 2] = [40, 6];
 const CUT_ROUNDS: [usize; 2] = [24, 6];
 const ROUNDS: [usize; 2] = [12, 4];
+/// A large root's rounds of cuts before its first look for a point, since all of them can take many seconds.
+const BRIEF_CUT_ROUNDS: usize = 2;
 /// Another round needs this gain from the last, or a better point.
 const LEAST_GAIN: f64 = 0.15;
 const STRONG_BRANCHING: Ration = Ration::fixed(0.3);
@@ -217,8 +219,8 @@ impl<'a> Worker<'a> {
         self.end_phase(host, Technique::Propagation, outcome)
     }
 
-    fn relax(&mut self, host: &dyn Host) -> Result<(), Reason> {
-        let (rounds, is_ending) = (self.for_depth(CUT_ROUNDS), &|| host.is_ending());
+    fn relax(&mut self, rounds: usize, host: &dyn Host) -> Result<(), Reason> {
+        let is_ending = &|| host.is_ending();
         let Some(relaxation) = &mut self.relaxation else { return Ok(()) };
         let start = Start { basis: &self.basis, guide: &self.guide, is_root: self.depth == 0 };
         relaxation.build(self.form, &self.domain, start, is_ending);
@@ -320,7 +322,9 @@ impl<'a> Worker<'a> {
             self.run(Stage::BeforeLp, false, host)?;
             self.note_ranges(0);
             let cutoff = host.cutoff();
-            self.relax(host)?;
+            let is_sparse = self.relaxation.as_ref().is_some_and(Relaxation::is_sparse);
+            let is_brief = is_sparse && self.depth == 0 && round == 0 && cutoff.is_infinite();
+            self.relax(if is_brief { BRIEF_CUT_ROUNDS } else { self.for_depth(CUT_ROUNDS) }, host)?;
             self.run(Stage::AfterLp, false, host)?;
             if round == 0 || self.depth == 0 {
                 self.run(Stage::Points, false, host)?;
@@ -329,7 +333,7 @@ impl<'a> Worker<'a> {
                 self.run(Stage::Start, false, host)?;
             }
             self.run(Stage::Tighten, false, host)?;
-            if self.gain(0) < LEAST_GAIN && host.cutoff() == cutoff {
+            if self.gain(0) < LEAST_GAIN && host.cutoff() == cutoff && !is_brief {
                 break;
             }
         }
@@ -390,7 +394,7 @@ impl<'a> Worker<'a> {
                         self.domain.restrict(self.form, split.slot as usize, split.side(is_upper), reason);
                     self.end_phase(host, reason.by, outcome)?;
                     self.fbbt(host)?;
-                    self.relax(host)?;
+                    self.relax(self.for_depth(CUT_ROUNDS), host)?;
                     self.run(Stage::Points, false, host)?;
                 }
                 (_, Some(Finding::Best(split) | Finding::Only(split, _))) | (Ok(split), None) => break split,
