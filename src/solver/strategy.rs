@@ -12,6 +12,7 @@ pub const STRATEGY: &[Entry] = &[
     separate::perspectives::ENTRY,
     separate::on_off::ENTRY,
     separate::cycles::ENTRY,
+    separate::implications::ENTRY,
     separate::aggregation::ENTRY,
     heuristics::start::ENTRY,
     propagate::growth::ENTRY,

@@ -6,6 +6,7 @@ pub mod curves;
 pub mod cycles;
 mod envelope;
 pub mod gomory;
+pub mod implications;
 pub mod on_off;
 pub mod perspectives;
 mod places;

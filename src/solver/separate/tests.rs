@@ -99,6 +99,19 @@ fn roundings_keep_every_feasible_point() {
 }
 
 #[test]
+fn implied_bounds_keep_every_feasible_point() {
+    let text = |rng: &mut Rng| {
+        let extra = [
+            "x + y <= 1 + 40 * b",
+            "a * y + n >= 30 * b - 29",
+            "(if a > 0 then sqrt(y) else x) + 9 * b >= 1",
+        ];
+        format!("{} big: {};", mixed_integer(rng), extra[rng.usize(..3)])
+    };
+    assert!(models_with_cuts("implications", text) > 10);
+}
+
+#[test]
 fn odd_cycles_keep_every_point_between_the_corners() {
     let text = |rng: &mut Rng| {
         let pairs = [
