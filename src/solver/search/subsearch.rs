@@ -33,7 +33,7 @@ impl Subsearch {
         self.run((Aim::AnyPoint, level), abs_gap, work, cx.form.options.without.clone(), cx)
     }
 
-    /// Looks for the best point below `level`, with the `caller` switched off.
+    /// Looks for the best point below `level`, with the `caller` switched off. It may be called only once.
     pub fn minimize(&mut self, level: f64, abs_gap: f64, work: u64, caller: &str, cx: &Context) -> Slice {
         let without = cx.form.options.without.iter().cloned().chain([caller.into()]).collect();
         self.run((Aim::BestPoint, level), abs_gap, work, without, cx)
@@ -49,8 +49,10 @@ impl Subsearch {
     ) -> Slice {
         let options =
             filled!(Options { without, abs_gap: Some(abs_gap), gap: Some(0.0), ..Options::default() });
-        // The open nodes number their slots as any formulation of this model does.
-        let form = Formulation::new(&self.model, &options);
+        // The open nodes number their slots as any whole formulation of this model does, so only a search that
+        // will not go on may cut its presolve short.
+        let form =
+            Formulation::until(&self.model, &options, &|| goal.0 == Aim::BestPoint && cx.host.is_ending());
         let worker = Worker::new(&form, cx.strategy, &|| cx.host.is_ending());
         let mut slice = slice(&form, worker, &mut self.open, goal, work, cx.host);
         slice.work += SETUP_WORK * form.bounding.tape.len() as u64;

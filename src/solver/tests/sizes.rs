@@ -79,6 +79,7 @@ fn a_ray_does_not_rest_on_a_residue_that_rounding_explains() {
 #[test]
 fn a_ray_does_not_rest_on_what_cancellation_has_left_or_on_a_row_with_a_curve() {
     let files = [
+        "g3 1 1 0\n 2 0 1 0 0\n 0 1\n 0 0\n 2 2 2\n 0 0 0 1\n 0 0 0 0 0\n 0 0\n 0 0\n 0 0 0 0 0\nO0 0\no2\nv1\no0\nn-1\no2\nn3\nv0\nb\n0 0.333333333333333 1\n2 0\n",
         "g3 1 1 0\n 3 2 1 0 0\n 1 0\n 0 0\n 1 0 0\n 0 0 0 1\n 0 0 0 0 0\n 5 1\n 0 0\n 0 0 0 0 0\nC0\no5\nv0\nn2\nC1\nn0\nO0 0\nn0\nr\n1 1\n1 -1\nb\n0 -1 1\n2 0\n2 0\nJ0 3\n0 0\n1 1\n2 -3\nJ1 2\n1 -0.333333333333334\n2 1\nG0 1\n1 -1\n",
         "g3 1 1 0\n 1 1 1 0 0\n 1 0\n 0 0\n 1 0 0\n 0 0 0 1\n 0 0 0 0 0\n 1 1\n 0 0\n 0 0 0 0 0\nC0\no2\nn3\no2\nn0.333333333333333\nv0\nO0 0\nn0\nr\n1 1\nb\n2 0\nJ0 1\n0 -1\nG0 1\n0 -1\n",
         "g3 1 1 0\n 1 0 1 0 0\n 0 1\n 0 0\n 1 1 1\n 0 0 0 1\n 0 0 0 0 0\n 0 1\n 0 0\n 0 0 0 0 0\nO0 0\no1\no2\nn3\no2\nn0.333333333333333\no15\nv0\no15\nv0\nb\n2 0\nG0 1\n0 0\n",

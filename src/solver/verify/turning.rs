@@ -29,7 +29,11 @@ fn motions(form: &Formulation, direction: &[Interval]) -> Vec<Motion> {
     for id in form.graph.ids() {
         let join = |a: Motion, b: Motion| Motion { moves: a.moves || b.moves, doubt: a.doubt.max(b.doubt) };
         let motion = match &form.graph[id] {
-            Expr::Var(variable) => Motion { moves: !direction[*variable].is_zero(), doubt: 0.0 },
+            // One that stays put may be a factor of one that moves, and rounded numbers may have set its value.
+            Expr::Var(variable) if direction[*variable].is_zero() => {
+                Motion { moves: false, doubt: f64::INFINITY }
+            }
+            Expr::Var(_) => Motion { moves: true, doubt: 0.0 },
             Expr::Const(number) => Motion { moves: false, doubt: doubt(number) },
             Expr::Sum(sum) => {
                 let parts = sum.terms.iter().map(|(weight, term)| {
