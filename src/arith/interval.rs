@@ -148,6 +148,21 @@ impl Interval {
         Self::from_pair(rounding::mul([lo, hi], [lo, hi]))
     }
 
+    /// The product, made inline for a weight, which is seldom more than a rounding wide.
+    #[inline(always)]
+    pub fn times(self, other: Self) -> Self {
+        let (Self { lo: a, hi: b }, Self { lo: c, hi: d }) =
+            if self.hi < 0.0 { (-self, -other) } else { (self, other) };
+        if a > 0.0 && b < INF {
+            Self::from_pair(rounding::mul(
+                [if c >= 0.0 { a } else { b }, if d <= 0.0 { a } else { b }],
+                [c, d],
+            ))
+        } else {
+            self * other
+        }
+    }
+
     pub fn min(self, other: Self) -> Self {
         if self.is_empty() || other.is_empty() {
             return Self::EMPTY;

@@ -91,7 +91,7 @@ impl Number for Interval {
 
     #[inline]
     fn add_scaled(self, weight: Interval, term: &Self) -> Self {
-        self + weight * *term
+        self + weight.times(*term)
     }
 
     #[inline]

@@ -57,7 +57,7 @@ impl Lp {
         }
         for (cost, column) in self.reduced.iter().zip(&self.columns) {
             if !cost.is_zero() {
-                total += *cost * column.range;
+                total += cost.times(column.range);
             }
         }
         self.work += 20 * (self.columns.len() + entries) as u64;

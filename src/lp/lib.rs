@@ -38,7 +38,7 @@ pub type Entry = (u32, Interval);
 
 const FIXED: u32 = u32::MAX;
 /// The dense method is the faster up to about this many columns.
-const MAX_DENSE_COLUMNS: usize = 500;
+pub const MAX_DENSE_COLUMNS: usize = 500;
 /// The most work in one solve, unless the caller sets another: about 50 ms.
 const WORK_PER_SOLVE: u64 = 100_000_000;
 
@@ -125,7 +125,13 @@ impl Lp {
         Self { engine: Engine::Sparse(Box::default()), ..Self::default() }
     }
 
-    /// Only a sparse program can lose rows, and it pays to keep one through changes.
+    /// Takes up the other simplex method if it must, for the next [`Self::reset`].
+    pub fn choose_method(&mut self, is_sparse: bool) {
+        if is_sparse != self.is_sparse() {
+            *self = Self { work: self.work(), ..if is_sparse { Self::sparse() } else { Self::default() } };
+        }
+    }
+
     pub fn is_sparse(&self) -> bool {
         matches!(self.engine, Engine::Sparse(_))
     }
@@ -193,10 +199,9 @@ impl Lp {
         Some(index)
     }
 
-    /// Removes these rows of a sparse program. Each must be in use. Later rows may get their numbers.
+    /// Removes these rows. Each must be in use. Later rows may get their numbers.
     pub fn remove_rows(&mut self, rows: &[u32]) {
-        let Engine::Sparse(simplex) = &mut self.engine else { return self.reset_rows() };
-        simplex.remove_rows(rows);
+        with!(&mut self.engine, simplex => simplex.remove_rows(rows));
         for &index in rows {
             let row = &mut self.rows[index as usize];
             self.waste += row.end - row.start;
@@ -212,11 +217,6 @@ impl Lp {
             }
             self.waste = 0;
         }
-    }
-
-    /// A dense program can lose a row only by losing all.
-    fn reset_rows(&mut self) {
-        self.reset(Vec::from_iter(self.columns.iter().map(|column| column.range)));
     }
 
     /// Moves a column's range, and keeps the basis. A row is stored for the ranges of the time when it is added, so
@@ -246,8 +246,8 @@ impl Lp {
         let at = |place: usize| column(self.moving[place] as usize);
         match &mut self.engine {
             Engine::Dense(simplex) => {
-                let active = (0..self.rows.len()).filter(|&index| row(index) != Status::Basic);
-                simplex.start_from(active, |place| at(place) == Status::Basic, stop);
+                let status = |k: usize| k.checked_sub(self.moving.len()).map_or_else(|| at(k), &row);
+                simplex.start_from(status, stop);
             }
             Engine::Sparse(simplex) => simplex.restore((0..self.moving.len()).map(at), row),
         }
@@ -335,6 +335,19 @@ impl Lp {
     /// Work so far, in about half nanoseconds: a clock that repeats exactly.
     pub fn work(&self) -> u64 {
         self.work + with!(&self.engine, simplex => simplex.work())
+    }
+
+    /// Goes back to an earlier copy of itself, but for the clock.
+    pub fn go_back(&mut self, earlier: &Self) {
+        *self = Self {
+            work: earlier.work + self.work() - earlier.work() + earlier.copy_work(),
+            ..earlier.clone()
+        };
+    }
+
+    fn copy_work(&self) -> u64 {
+        let inverse = if self.is_sparse() { 0 } else { self.moving.len().pow(2) / 2 };
+        (2000 + 20 * (self.columns.len() + self.rows.len()) + 8 * self.entries.len() + inverse) as u64
     }
 
     /// Whether the last solve stopped at its limit of work, so that another would go on from there.

@@ -134,6 +134,14 @@ impl<T: Copy + Default> Growing<T> {
         span.length += 1;
     }
 
+    #[inline]
+    pub fn extend(&mut self, index: usize, entries: &[T]) {
+        self.reserve(index, entries.len());
+        let span = &mut self.spans[index];
+        self.entries[(span.start + span.length) as usize..][..entries.len()].copy_from_slice(entries);
+        span.length += entries.len() as u32;
+    }
+
     /// Takes out the last entry that `is_it`, and fills its place from the end.
     #[inline(always)]
     pub fn take(&mut self, index: usize, is_it: impl Fn(&T) -> bool) -> Option<T> {

@@ -16,6 +16,8 @@ pub const STRATEGY: &[Entry] = &[
     separate::aggregation::ENTRY,
     heuristics::start::ENTRY,
     propagate::growth::ENTRY,
+    propagate::probing::ENTRY,
+    propagate::conflicts::ENTRY,
     propagate::stationary::ENTRY,
     propagate::inclusion::ENTRY,
     heuristics::local_search::ENTRY,

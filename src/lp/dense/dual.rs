@@ -1,18 +1,23 @@
 //! The dual method: the multipliers keep their signs while the point moves on to one broken constraint after
-//! another.
+//! another. Pricing is from Forrest and Goldfarb, "Steepest-edge simplex algorithms for linear programming".
 
 use super::choice::{first_to_block, highest};
 use super::{Active, DUAL_TOLERANCE, End, PRIMAL_TOLERANCE, Simplex};
 use crate::engine::Until;
+use crate::lu::refill;
 use arith::{dot, on_widest_registers};
+
+const MAX_WEIGHT: f64 = 1e12;
 
 impl Simplex {
     /// The dual method, from any vertex. It may stop once the objective is past `enough`.
     pub fn solve_dual(&mut self, Until { enough, work_limit, stop }: Until) -> End {
-        on_widest_registers(
+        let end = on_widest_registers(
             #[inline(always)]
             || self.pivot_dually(enough, work_limit, stop),
-        )
+        );
+        self.note_sides();
+        end
     }
 
     #[inline(always)]
@@ -20,6 +25,8 @@ impl Simplex {
         self.unmet = None;
         self.make_dual_feasible();
         let mut settled = 0;
+        refill(&mut self.row_weights, self.values.len(), 1.0);
+        self.rates.resize(self.values.len(), 0.0);
         for _ in 0..50 + 4 * self.values.len() {
             if self.is_stale() {
                 self.rebuild(stop);
@@ -43,10 +50,25 @@ impl Simplex {
             if self.sides[position] * self.multipliers[position] < 0.0 {
                 self.multipliers[position] = 0.0;
             }
-            self.exchange(position, entering, self.target(entering) - self.values[entering.constraint]);
-            self.work += self.rows.extend(&mut self.values) + self.values.len() as u64;
+            let (shift, released) =
+                (self.target(entering) - self.values[entering.constraint], self.active[position]);
+            let length = dot(&self.alpha, &self.alpha);
+            self.rates.copy_from_slice(&self.values);
+            self.exchange(position, entering, shift);
+            self.work += self.rows.extend(&mut self.values) + 2 * self.values.len() as u64;
+            self.reweigh_rows(length / (shift * shift));
+            self.row_weights[released] = (length / (self.alpha[position] * self.alpha[position])).max(1.0);
         }
         End::Unfinished
+    }
+
+    /// Devex weights, from how far each constraint has moved since its value was left in `rates`.
+    #[inline(always)]
+    fn reweigh_rows(&mut self, unit: f64) {
+        for ((weight, now), before) in self.row_weights.iter_mut().zip(&self.values).zip(&self.rates) {
+            let through = (now - before) * (now - before) * unit;
+            *weight = if through > *weight && through < MAX_WEIGHT { through } else { *weight };
+        }
     }
 
     #[inline(always)]
@@ -93,13 +115,14 @@ impl Simplex {
         let (count, values) = (self.values.len(), &self.values[..]);
         let (lower, upper) = (&self.lower[..count], &self.upper[..count]);
         let (tolerances, is_active) = (&self.tolerances[..count], &self.is_active[..count]);
+        let weights = &self.row_weights[..count];
         let constraint = highest(
             count,
             #[inline(always)]
             |k| {
                 let (below, above) = (lower[k] - values[k], values[k] - upper[k]);
                 let excess = if below > above { below } else { above };
-                if (excess > tolerances[k]) & !is_active[k] { excess } else { 0.0 }
+                if (excess > tolerances[k]) & !is_active[k] { excess * excess / weights[k] } else { 0.0 }
             },
         )?;
         Some(Active { constraint, side: if values[constraint] < lower[constraint] { 1.0 } else { -1.0 } })

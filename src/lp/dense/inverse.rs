@@ -69,6 +69,7 @@ impl Inverse {
             row[position] = rate;
             point[index as usize] += shift * rate;
         }
-        (count * (4 + width / 6) + 2 * width) as u64
+        // A large matrix does not stay in the nearest caches.
+        (count * (4 + width / 6 + width * width / 1500) + (2 + width / 100) * width) as u64
     }
 }

@@ -33,6 +33,10 @@ struct Active {
 pub struct Simplex {
     n: usize,
     rows: Rows,
+    /// The numbers of removed rows, which are empty and have no limits until they are used again.
+    spare_rows: Vec<u32>,
+    /// The columns' bounds at the start, which hold all later ones.
+    frame: Vec<(f64, f64)>,
     /// For each constraint.
     lower: Vec<f64>,
     upper: Vec<f64>,
@@ -41,6 +45,10 @@ pub struct Simplex {
     /// The value of every constraint; the first `n` are the point.
     values: Vec<f64>,
     is_active: Vec<bool>,
+    /// The side of a row whose other limit only stands in for a missing one, and else 0.
+    only_sides: Vec<f64>,
+    /// Of an active constraint, when the last solve ended.
+    is_upper: Vec<bool>,
     /// For each position: its constraint and side, and 1 if its limits differ or else 0. All but the first are
     /// as wide as the inverse.
     active: Vec<usize>,
@@ -57,6 +65,9 @@ pub struct Simplex {
     unmet: Option<Active>,
     /// About the squared length of the edge that releases each position.
     weights: Vec<f64>,
+    /// About the squared length of each constraint in terms of the active ones.
+    row_weights: Vec<f64>,
+    statuses: Vec<Status>,
     since_rebuild: usize,
     /// Multiplications so far, roughly: a clock that repeats exactly.
     work: u64,
@@ -72,12 +83,17 @@ impl Simplex {
             self.upper.push(upper.min(FAR));
         }
         self.n = self.lower.len();
+        self.frame.clear();
+        self.frame.extend(self.lower.iter().copied().zip(self.upper.iter().copied()));
         self.rows.clear();
+        self.spare_rows.clear();
         self.forget_ray();
         refill(&mut self.tolerances, self.n, PRIMAL_TOLERANCE);
         refill(&mut self.cost, self.n, 0.0);
         refill(&mut self.values, self.n, 0.0);
         refill(&mut self.is_active, self.n, true);
+        refill(&mut self.is_upper, self.n, false);
+        refill(&mut self.only_sides, self.n, 0.0);
         self.start_from_bounds();
     }
 
@@ -89,17 +105,28 @@ impl Simplex {
         }
         self.active.clear();
         self.active.extend(0..n);
-        for (column, (&lower, &upper)) in self.lower[..n].iter().zip(&self.upper).enumerate() {
-            self.can_move[column] = f64::from(lower < upper);
-            self.sides[column] = match (lower > -FAR, upper < FAR) {
-                (false, false) => 0.0,
-                _ if -lower <= upper => 1.0,
-                _ => -1.0,
-            };
+        for column in 0..n {
+            self.can_move[column] = f64::from(self.lower[column] < self.upper[column]);
+            self.sides[column] = self.side(column, -self.lower[column] > self.upper[column]);
         }
         self.is_active.iter_mut().enumerate().for_each(|(k, active)| *active = k < n);
         self.since_rebuild = 0;
         self.work += (n * n / 4) as u64;
+    }
+
+    /// The side for a constraint to be active on: the one that is wanted, if it has both.
+    #[inline(always)]
+    fn side(&self, constraint: usize, wants_upper: bool) -> f64 {
+        match (self.lower[constraint] > -FAR, self.upper[constraint] < FAR) {
+            _ if self.only_sides[constraint] != 0.0 => self.only_sides[constraint],
+            (false, false) => f64::from(constraint >= self.n),
+            (has_lower, true) if wants_upper || !has_lower => -1.0,
+            _ => 1.0,
+        }
+    }
+
+    fn note_sides(&mut self) {
+        self.active.iter().zip(&self.sides).for_each(|(&active, &side)| self.is_upper[active] = side < 0.0);
     }
 
     pub fn work(&self) -> u64 {
@@ -111,7 +138,7 @@ impl Simplex {
         self.values[column]
     }
 
-    /// Adds a row and gives its number, unless the columns' bounds imply it.
+    /// Adds a row and gives its number, unless the columns' first bounds imply it.
     pub fn add_row(
         &mut self,
         entries: &[(u32, f64)],
@@ -121,7 +148,7 @@ impl Simplex {
     ) -> Option<usize> {
         let (mut least, mut most, mut value) = (0.0, 0.0, 0.0);
         for &(column, weight) in entries {
-            let (a, b) = (weight * self.lower[column as usize], weight * self.upper[column as usize]);
+            let (a, b) = (weight * self.frame[column as usize].0, weight * self.frame[column as usize].1);
             least += if a < b { a } else { b };
             most += if a < b { b } else { a };
             value += weight * self.values[column as usize];
@@ -130,15 +157,62 @@ impl Simplex {
         if least >= lower - tolerance && most <= upper + tolerance {
             return None;
         }
+        let only_side = f64::from(upper >= most) - f64::from(lower <= least);
         // With both limits finite, a multiplier of either sign is feasible at one of them.
         let (lower, upper) = (lower.max(least.min(upper) - 1.0), upper.min(most.max(lower) + 1.0));
-        self.rows.push(entries);
-        self.lower.push(lower);
-        self.upper.push(upper);
-        self.tolerances.push(tolerance);
-        self.values.push(value);
-        self.is_active.push(false);
-        Some(self.values.len() - self.n - 1)
+        let row = self.spare_rows.pop().map_or(self.values.len() - self.n, |row| row as usize);
+        self.rows.write(row, entries);
+        let k = self.n + row;
+        if k == self.values.len() {
+            self.lower.push(lower);
+            self.upper.push(upper);
+            self.tolerances.push(tolerance);
+            self.values.push(value);
+            self.is_active.push(false);
+            self.is_upper.push(false);
+            self.only_sides.push(only_side);
+        } else {
+            (self.lower[k], self.upper[k], self.tolerances[k], self.values[k]) =
+                (lower, upper, tolerance, value);
+            self.only_sides[k] = only_side;
+        }
+        Some(row)
+    }
+
+    /// Each must be in use. An active one gives its position to the column that moves most with it.
+    pub fn remove_rows(&mut self, rows: &[u32]) {
+        for k in rows.iter().map(|&row| self.n + row as usize).collect::<Vec<_>>() {
+            if let Some(position) = self.position_of(k) {
+                let rate = |column: usize| self.inverse.row(column)[position].abs();
+                match choice::highest(
+                    self.n,
+                    |column| if self.is_active[column] { 0.0 } else { rate(column) },
+                ) {
+                    Some(column) => on_widest_registers(
+                        #[inline(always)]
+                        || {
+                            self.express(column);
+                            self.hold(position, column);
+                        },
+                    ),
+                    None => self.start_from_bounds(),
+                }
+            }
+            (self.lower[k], self.upper[k], self.values[k]) = (-FAR, FAR, 0.0);
+        }
+        self.rows.empty(rows);
+        self.spare_rows.extend(rows.iter().rev());
+        self.forget_ray();
+    }
+
+    fn position_of(&self, constraint: usize) -> Option<usize> {
+        self.is_active[constraint].then(|| self.active.iter().position(|&active| active == constraint))?
+    }
+
+    /// Makes the constraint that `alpha` expresses active, and leaves the point where it is.
+    #[inline(always)]
+    fn hold(&mut self, position: usize, constraint: usize) {
+        self.exchange(position, Active { constraint, side: self.side(constraint, false) }, 0.0);
     }
 
     /// Moves a column's bounds. The next dual solve takes the point along.
@@ -148,9 +222,7 @@ impl Simplex {
         }
         let was_open = self.lower[column] <= -FAR || self.upper[column] >= FAR;
         (self.lower[column], self.upper[column]) = (lower.max(-FAR), upper.min(FAR));
-        if self.is_active[column]
-            && let Some(position) = self.active.iter().position(|&active| active == column)
-        {
+        if let Some(position) = self.position_of(column) {
             self.can_move[position] = f64::from(self.lower[column] < self.upper[column]);
             if was_open || lower <= -FAR || upper >= FAR {
                 self.sides[position] = if lower > -FAR { 1.0 } else { -f64::from(upper < FAR) + 0.0 };
@@ -166,9 +238,13 @@ impl Simplex {
         })
     }
 
-    /// The side is not told, since the multipliers' signs choose it at each start.
+    #[inline]
     pub fn column_status(&self, column: usize) -> Status {
-        if self.is_active[column] { Status::Lower } else { Status::Basic }
+        match (self.is_active[column], self.is_upper[column]) {
+            (false, _) => Status::Basic,
+            (true, false) => Status::Lower,
+            (true, true) => Status::Upper,
+        }
     }
 
     pub fn row_status(&self, row: usize) -> Status {
@@ -205,26 +281,40 @@ impl Simplex {
         dot(&self.cost, &self.values)
     }
 
-    /// Moves towards an earlier vertex: holds `rows`, in place of the bounds of the columns that are `basic`.
-    pub fn start_from(
-        &mut self,
-        rows: impl Iterator<Item = usize>,
-        basic: impl Fn(usize) -> bool,
-        stop: &dyn Fn() -> bool,
-    ) {
-        // For each position: 1 while it has the bound of a basic column active.
+    /// Moves towards the vertex at which each constraint has this `status`.
+    pub fn start_from(&mut self, status: impl Fn(usize) -> Status, stop: &dyn Fn() -> bool) {
+        let mut statuses = std::mem::take(&mut self.statuses);
+        statuses.clear();
+        statuses.extend((0..self.values.len()).map(status));
+        self.activate(&statuses, stop);
+        for (position, &active) in self.active.iter().enumerate() {
+            if statuses[active] != Status::Basic {
+                self.sides[position] = self.side(active, statuses[active] == Status::Upper);
+            }
+        }
+        self.statuses = statuses;
+    }
+
+    fn activate(&mut self, statuses: &[Status], stop: &dyn Fn() -> bool) {
+        let is_wanted = |constraint: usize| statuses[constraint] != Status::Basic;
+        // For each position: 1 while its constraint is to be given up.
         refill(&mut self.weights, self.alpha.len(), 0.0);
         for (weight, &active) in self.weights.iter_mut().zip(&self.active) {
-            *weight = f64::from(active < self.n && basic(active));
+            *weight = f64::from(!is_wanted(active));
+        }
+        if self.weights.iter().all(|&is_spare| is_spare == 0.0) {
+            return;
         }
         on_widest_registers(
             #[inline(always)]
             || {
-                for row in rows {
+                for constraint in 0..self.values.len() {
+                    if self.is_active[constraint] || !is_wanted(constraint) {
+                        continue;
+                    }
                     if self.is_stopped(stop) {
                         break;
                     }
-                    let constraint = self.n + row;
                     self.express(constraint);
                     let (alpha, is_spare) = (&self.alpha[..], &self.weights[..self.alpha.len()]);
                     let best = choice::highest(
@@ -233,12 +323,7 @@ impl Simplex {
                         |k| alpha[k].abs() * is_spare[k] - 1e-5,
                     );
                     if let Some(position) = best {
-                        let is_lower = self.lower[constraint].abs() <= self.upper[constraint].abs();
-                        self.exchange(
-                            position,
-                            Active { constraint, side: if is_lower { 1.0 } else { -1.0 } },
-                            0.0,
-                        );
+                        self.hold(position, constraint);
                         self.weights[position] = 0.0;
                     }
                 }
@@ -258,14 +343,10 @@ impl Simplex {
 
     /// Computes the inverse afresh, since rounding errors grow with each pivot.
     fn rebuild(&mut self, stop: &dyn Fn() -> bool) {
-        let was_active = self.is_active.clone();
-        let n = self.n;
+        self.note_sides();
+        let statuses = Vec::from_iter((0..self.values.len()).map(|k| self.column_status(k)));
         self.start_from_bounds();
-        self.start_from(
-            (0..was_active.len() - n).filter(|row| was_active[n + row]),
-            |column| !was_active[column],
-            stop,
-        );
+        self.start_from(|constraint| statuses[constraint], stop);
         self.since_rebuild = 0;
     }
 

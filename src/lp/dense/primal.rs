@@ -12,10 +12,12 @@ impl Simplex {
         if self.is_stale() {
             return self.solve_dual(Until { enough: f64::INFINITY, ..until });
         }
-        on_widest_registers(
+        let end = on_widest_registers(
             #[inline(always)]
             || self.pivot_primally(until.work_limit, until.stop),
-        )
+        );
+        self.note_sides();
+        end
     }
 
     #[inline(always)]

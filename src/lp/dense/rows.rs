@@ -1,5 +1,7 @@
 //! Sparse rows, cut into pieces of one length: most are short, and a loop over each would mispredict its end.
 
+use crate::lists::Growing;
+
 const PIECE: usize = 3;
 
 /// A short piece is filled up with zero weights.
@@ -10,10 +12,18 @@ struct Piece {
     weights: [f64; PIECE],
 }
 
+impl Piece {
+    /// Of the first few entries.
+    #[inline]
+    fn of(row: usize, entries: &[(u32, f64)]) -> Self {
+        let entries: [_; PIECE] = std::array::from_fn(|k| entries.get(k).copied().unwrap_or_default());
+        Self { row: row as u32, columns: entries.map(|entry| entry.0), weights: entries.map(|entry| entry.1) }
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Rows {
-    entries: Vec<(u32, f64)>,
-    ends: Vec<usize>,
+    entries: Growing<(u32, f64)>,
     /// Each row's first piece, and all the others.
     heads: Vec<Piece>,
     tails: Vec<Piece>,
@@ -21,29 +31,37 @@ pub struct Rows {
 
 impl Rows {
     pub fn clear(&mut self) {
-        self.entries.clear();
+        self.entries.reset(0);
         self.heads.clear();
         self.tails.clear();
-        self.ends.clear();
-        self.ends.push(0);
     }
 
-    pub fn push(&mut self, entries: &[(u32, f64)]) {
-        let row = self.heads.len() as u32;
-        let piece = |start: usize| {
-            let entries: [_; PIECE] =
-                std::array::from_fn(|k| entries.get(start + k).copied().unwrap_or_default());
-            Piece { row, columns: entries.map(|entry| entry.0), weights: entries.map(|entry| entry.1) }
-        };
-        self.heads.push(piece(0));
-        self.tails.extend((PIECE..entries.len()).step_by(PIECE).map(piece));
-        self.entries.extend_from_slice(entries);
-        self.ends.push(self.entries.len());
+    /// Fills an empty row, or the one after the last.
+    pub fn write(&mut self, row: usize, entries: &[(u32, f64)]) {
+        if row == self.heads.len() {
+            self.entries.add_list();
+            self.heads.push(Piece::of(row, entries));
+        } else {
+            self.heads[row] = Piece::of(row, entries);
+        }
+        self.tails.extend(entries.chunks(PIECE).skip(1).map(|chunk| Piece::of(row, chunk)));
+        self.entries.extend(row, entries);
+    }
+
+    pub fn empty(&mut self, rows: &[u32]) {
+        let has_tails = rows.iter().any(|&row| self.entries.length(row as usize) > PIECE);
+        for &row in rows {
+            self.entries.empty(row as usize);
+            self.heads[row as usize] = Piece::of(row as usize, &[]);
+        }
+        if has_tails {
+            self.tails.retain(|piece| self.entries.length(piece.row as usize) > 0);
+        }
     }
 
     #[inline(always)]
     pub fn row(&self, row: usize) -> &[(u32, f64)] {
-        &self.entries[self.ends[row]..self.ends[row + 1]]
+        self.entries.list(row)
     }
 
     /// Fills the rows' part of `vector` from its columns' part, and gives the work.

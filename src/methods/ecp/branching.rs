@@ -2,7 +2,7 @@
 //! revisited").
 
 use arith::Interval;
-use solver::branch::Pseudocosts;
+use solver::branch::{Pseudocosts, Trust};
 
 /// A value this near to a whole number is one.
 const WHOLE: f64 = 1e-8;
@@ -26,7 +26,7 @@ fn distance(value: f64, is_upper: bool) -> f64 {
 
 impl Brancher {
     pub fn new(is_integer: impl ExactSizeIterator<Item = bool>) -> Self {
-        let pseudocosts = Pseudocosts::new(is_integer.len());
+        let pseudocosts = Pseudocosts::new(is_integer.len(), Trust { samples: 2.0, floor: 1e-3 });
         Self {
             integers: is_integer.enumerate().filter(|entry| entry.1).map(|entry| entry.0).collect(),
             pseudocosts,

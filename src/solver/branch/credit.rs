@@ -14,6 +14,8 @@ pub struct Credit {
     pub errors: Vec<f64>,
     /// Each slot's share of the blame.
     pub shares: Vec<f64>,
+    /// About what the bound would gain if a share of 1 were removed.
+    pub stake: f64,
     parts: Vec<f64>,
 }
 
@@ -38,6 +40,7 @@ impl Credit {
         let loss: f64 = losses.chain(relaxation.structure_losses.iter().map(|loss| loss.1)).sum();
         // Errors that explain little of the gap must not draw all the splits.
         let worth = Some(loss.max(0.6 * gap).recip()).filter(|worth| worth.is_finite()).unwrap_or(0.0);
+        self.stake = if worth > 0.0 { worth.recip() } else { 0.0 };
         // An error that costs nothing now still has to go before the point is feasible.
         let size = |slot: usize| self.root_widths[slot].min(1.0 + relaxation.values[slot].abs());
         let relative =

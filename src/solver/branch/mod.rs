@@ -5,6 +5,6 @@ mod pseudocosts;
 mod split;
 mod strong;
 
-pub use pseudocosts::Pseudocosts;
+pub use pseudocosts::{Pseudocosts, Trust};
 pub use split::{Brancher, Obstacle, Split};
-pub use strong::{Finding, Parent, StrongBranching};
+pub use strong::{Finding, Parent};

@@ -1,7 +1,12 @@
-//! What splits of integer variables have gained (Achterberg, Koch and Martin, "Branching rules revisited").
+//! What splits of each slot have gained (Achterberg, Koch and Martin, "Branching rules revisited").
 
-/// A pseudocost is trusted after this many samples.
-const RELIABLE: f64 = 2.0;
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Trust {
+    /// A pseudocost is reliable after this many.
+    pub samples: f64,
+    /// Each slot's cost is raised by this share of the typical one.
+    pub floor: f64,
+}
 
 /// A running mean that forgets slowly.
 #[derive(Clone, Copy, Debug, Default)]
@@ -26,11 +31,12 @@ impl Mean {
 pub struct Pseudocosts {
     by_slot: Vec<[Mean; 2]>,
     typical: Mean,
+    trust: Trust,
 }
 
 impl Pseudocosts {
-    pub fn new(slots: usize) -> Self {
-        Self { by_slot: vec![Default::default(); slots], ..Self::default() }
+    pub fn new(slots: usize, trust: Trust) -> Self {
+        Self { by_slot: vec![Default::default(); slots], typical: Mean::default(), trust }
     }
 
     /// Notes that a move by `distance` raised a child's bound by `gain`.
@@ -43,13 +49,13 @@ impl Pseudocosts {
     /// `None` until that move has been tried often enough.
     pub fn reliable(&self, slot: usize, is_upper: bool) -> Option<f64> {
         let cost = self.by_slot[slot][usize::from(is_upper)];
-        (cost.count >= RELIABLE).then_some(cost.value)
+        (cost.count >= self.trust.samples).then_some(cost.value)
     }
 
-    /// The product of what the children may gain by moves of these `distances`, in typical gains.
+    /// The product of what the children may gain by moves of these `distances`.
     pub fn score(&self, slot: usize, distances: [f64; 2]) -> f64 {
-        let typical = self.typical.or(1.0).max(1e-30);
-        let gain = |side: usize| (self.by_slot[slot][side].or(typical) / typical + 1e-3) * distances[side];
-        gain(0) * gain(1)
+        let (typical, floor) = (self.typical.or(1.0).max(1e-30), self.trust.floor);
+        let cost = |side: usize| (self.by_slot[slot][side].or(typical) + floor * typical) / (1.0 + floor);
+        cost(0) * distances[0] * cost(1) * distances[1]
     }
 }

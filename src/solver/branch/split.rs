@@ -1,8 +1,9 @@
 //! Where to split a box. Fractional choices go first, by pseudocost (Achterberg, Koch and Martin, "Branching
-//! rules revisited"), and then whatever is most to blame for the gap.
+//! rules revisited"), and then whatever is most to blame for the gap, weighed by what its splits have gained (Belotti
+//! and others, "Branching and bounds tightening techniques for non-convex MINLP").
 
 use super::credit::Credit;
-use super::pseudocosts::Pseudocosts;
+use super::pseudocosts::{Pseudocosts, Trust};
 use crate::domain::Domain;
 use crate::presolve::Formulation;
 use crate::relax::Relaxation;
@@ -14,6 +15,10 @@ use serde::{Deserialize, Serialize};
 /// A range that starts beyond this and has no end is not searched.
 const FAR: f64 = 1e30;
 const FRACTIONAL: f64 = 1e-6;
+/// A spatial split is a candidate with at least this share of the best score.
+const LEAST_SCORE: f64 = 0.01;
+const FRACTIONAL_TRUST: Trust = Trust { samples: 1.0, floor: 1e-3 };
+const SPATIAL_TRUST: Trust = Trust { samples: 2.0, floor: 0.3 };
 
 /// Why a box can be neither discarded nor split.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,7 +41,7 @@ pub struct Split {
     /// The child to search first is the upper one.
     pub upper_first: bool,
     /// What each child's gain is expected to be in proportion to.
-    units: [f32; 2],
+    pub(super) units: [f32; 2],
 }
 
 /// Rounded down, since past 2^53 the next whole number may not be a double.
@@ -81,6 +86,15 @@ impl Split {
         }
     }
 
+    /// Which pseudocosts learn from it.
+    pub(super) fn kind(self) -> Option<usize> {
+        match self.rule {
+            SplitRule::Fractional => Some(0),
+            SplitRule::Violation if self.units[0].is_normal() => Some(1),
+            _ => None,
+        }
+    }
+
     pub fn side(self, is_upper: bool) -> Interval {
         if is_upper { Interval::at_least(self.above) } else { Interval::at_most(self.below) }
     }
@@ -89,7 +103,8 @@ impl Split {
 #[derive(Clone, Debug, Default)]
 pub struct Brancher {
     pub credit: Credit,
-    pseudocosts: Pseudocosts,
+    /// Of fractional splits, for each unit moved, and of spatial ones, for each unit of blame.
+    pseudocosts: [Pseudocosts; 2],
     /// The splits that the last choice considered, best first, each with its score.
     pub candidates: Vec<(f64, Split)>,
 }
@@ -123,22 +138,28 @@ fn split_point(range: Interval, hint: Option<f64>) -> f64 {
 
 impl Brancher {
     pub fn new(root: &[Interval]) -> Self {
-        let mut brancher = Self { pseudocosts: Pseudocosts::new(root.len()), ..Self::default() };
+        let mut brancher = Self {
+            pseudocosts: [FRACTIONAL_TRUST, SPATIAL_TRUST].map(|trust| Pseudocosts::new(root.len(), trust)),
+            ..Self::default()
+        };
         brancher.credit.set_root(root);
         brancher
     }
 
     /// Notes that a child's bound rose by `gain`.
     pub fn learn(&mut self, split: Split, is_upper: bool, gain: f64) {
-        if split.rule == SplitRule::Fractional {
+        if let Some(kind) = split.kind() {
             let unit = f64::from(split.units[usize::from(is_upper)]);
-            self.pseudocosts.learn(split.slot as usize, is_upper, unit, gain);
+            // A gain far beyond the blame is luck, and would draw every later split.
+            let gain = if split.rule == SplitRule::Violation { gain.min(unit) } else { gain };
+            self.pseudocosts[kind].learn(split.slot as usize, is_upper, unit, gain);
         }
     }
 
-    /// What a fractional split is expected to gain on each side, once it has been tried often enough.
+    /// What a split is expected to gain on each side, once it has been tried often enough.
     pub fn reliable_gains(&self, split: Split) -> Option<[f64; 2]> {
-        let [down, up] = [false, true].map(|side| self.pseudocosts.reliable(split.slot as usize, side));
+        let kind = split.kind()?;
+        let [down, up] = [false, true].map(|side| self.pseudocosts[kind].reliable(split.slot as usize, side));
         Some([down? * f64::from(split.units[0]), up? * f64::from(split.units[1])])
     }
 
@@ -147,7 +168,7 @@ impl Brancher {
             let value = domain.ranges[slot].clamp(values[slot]);
             let units = [value - value.floor(), value.ceil() - value];
             if units[0].min(units[1]) > FRACTIONAL {
-                let score = self.pseudocosts.score(slot, units);
+                let score = self.pseudocosts[0].score(slot, units);
                 let split = Split::at(form, domain, slot, value, None, SplitRule::Fractional);
                 let (upper_first, units) = (units[0] > 0.3, units.map(|unit| unit as f32));
                 self.candidates.push((score, Split { upper_first, units, ..split }));
@@ -176,9 +197,12 @@ impl Brancher {
                 None => SplitRule::Unbounded,
             };
             if domain.live[slot] && can_split(range, form.shape.is_integer[slot]) {
-                let score = share * preference * self.credit.remaining(domain, slot).sqrt().sqrt();
-                self.candidates
-                    .push((score, Split::at(form, domain, slot, split_point(range, hint), hint, rule)));
+                let blame = share * preference * self.credit.remaining(domain, slot).sqrt().sqrt();
+                let stake = if values.is_some() { self.credit.stake } else { 0.0 };
+                let units = [blame * stake; 2];
+                let score = if stake > 0.0 { self.pseudocosts[1].score(slot, units) } else { blame };
+                let split = Split::at(form, domain, slot, split_point(range, hint), hint, rule);
+                self.candidates.push((score, Split { units: units.map(|unit| unit as f32), ..split }));
             }
         }
     }
@@ -234,6 +258,8 @@ impl Brancher {
             self.list_blamed(form, domain, None);
         }
         self.candidates.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.slot.cmp(&b.1.slot)));
+        let least = self.candidates.first().map_or(0.0, |best| LEAST_SCORE * best.0);
+        self.candidates.retain(|each| each.1.rule == SplitRule::Fractional || !(each.0 < least));
         self.candidates.first().map(|best| best.1).ok_or_else(|| {
             let far = form.used_variables().find(|&slot| ranges[slot].width() > 1e15);
             far.map_or_else(|| Obstacle::Tiny(vaguest(domain)), Obstacle::Far)

@@ -4,100 +4,82 @@
 use crate::branch::{Brancher, Split};
 use crate::domain::{Domain, Reason};
 use crate::presolve::Formulation;
-use crate::relax::{Basis, Relaxation, Start};
-use model::event::Technique;
+use crate::relax::Relaxation;
+use model::event::{SplitRule, Technique};
 
+/// A spatial split may gain only with later ones, so it counts as gaining at least this share of its blame.
+const LEAST_OF_BLAME: f64 = 0.02;
+const SWEEPS: usize = 3;
 const MAX_CANDIDATES: usize = 12;
 /// The comparison ends after this many candidates in a row that are no better.
 const PATIENCE: usize = 4;
 
-#[derive(Clone, Default)]
-pub struct StrongBranching {
-    /// Its own, so that the node's solution stays as it is.
-    relaxation: Option<Relaxation>,
-    /// The copy's clock starts at the original's.
-    start: u64,
-}
-
 pub enum Finding {
     Best(Split),
-    /// Only this child of the split can hold a better point.
-    Only(Split, bool),
+    /// Some children held no better point, and the domain has been narrowed to their siblings.
+    Narrowed,
 }
 
 /// The node that is about to be split.
 pub struct Parent<'a> {
-    pub relaxation: &'a Relaxation,
-    pub basis: &'a Basis,
+    pub relaxation: &'a mut Relaxation,
+    /// The most for one child's program.
+    pub work: u64,
     pub bound: f64,
     pub cutoff: f64,
     pub is_ending: &'a dyn Fn() -> bool,
 }
 
-impl StrongBranching {
-    pub fn work(&self) -> u64 {
-        self.relaxation.as_ref().map_or(0, |relaxation| relaxation.work() - self.start)
-    }
-
-    /// Narrows the domain to one child, and gives a bound on it, or an error if it holds nothing below the cutoff.
-    fn bound(
-        &mut self,
-        form: &Formulation,
-        parent: &Parent<'_>,
-        split: Split,
-        is_upper: bool,
-        domain: &mut Domain,
-    ) -> Result<f64, Reason> {
-        let relaxation = self.relaxation.get_or_insert_with(|| {
-            self.start = parent.relaxation.work();
-            parent.relaxation.clone()
-        });
-        domain.restrict(form, split.slot as usize, split.side(is_upper), Reason::of(Technique::Shaving))?;
-        domain.propagate(form, 3)?;
-        relaxation.build(
-            form,
-            domain,
-            Start { basis: parent.basis, guide: &[], is_root: false },
-            parent.is_ending,
-        );
-        let bound = relaxation.solve(form, domain, parent.cutoff, 1, parent.is_ending)?;
-        if form.round_up(bound) >= parent.cutoff {
-            Err(Reason::cutoff(Technique::Shaving))
-        } else {
-            Ok(bound)
-        }
-    }
-
+impl Parent<'_> {
     /// Tries the brancher's candidates in order, until several in a row are no better.
     pub fn compare(
         &mut self,
         form: &Formulation,
-        parent: &Parent<'_>,
         brancher: &mut Brancher,
         domain: &mut Domain,
-    ) -> Option<Finding> {
-        let least = 1e-6 * (parent.cutoff - parent.bound).min(1.0 + parent.bound.abs());
-        let (mark, mut best, mut patience) = (domain.mark(form), None, 0);
+    ) -> Result<Option<Finding>, Reason> {
+        let least = 1e-6 * (self.cutoff - self.bound).min(1.0 + self.bound.abs());
+        let (solved_at, mut saved) = (domain.mark(form), None);
+        let (mut best, mut patience, mut is_narrowed) = (None, PATIENCE, false);
         for index in 0..brancher.candidates.len().min(MAX_CANDIDATES) {
             let split = brancher.candidates[index].1;
-            let mut gains = [0.0; 2];
-            if let Some(known) = brancher.reliable_gains(split) {
-                gains = known;
-            } else {
-                for is_upper in [false, true] {
-                    if (parent.is_ending)() {
-                        return None;
-                    }
-                    let bound = self.bound(form, parent, split, is_upper, domain);
-                    domain.undo(&mark);
-                    gains[usize::from(is_upper)] = bound.unwrap_or(parent.cutoff) - parent.bound;
-                    brancher.learn(split, is_upper, gains[usize::from(is_upper)]);
-                    if bound.is_err() {
-                        return Some(Finding::Only(split, !is_upper));
-                    }
+            let narrow = |domain: &mut Domain, is_upper: bool| {
+                domain.restrict(
+                    form,
+                    split.slot as usize,
+                    split.side(is_upper),
+                    Reason::of(Technique::Shaving),
+                )?;
+                domain.propagate(form, SWEEPS)
+            };
+            let known = brancher.reliable_gains(split);
+            let mut gains = known.unwrap_or_default();
+            for is_upper in [split.upper_first, !split.upper_first].into_iter().filter(|_| known.is_none()) {
+                if (self.is_ending)() {
+                    return Ok(is_narrowed.then_some(Finding::Narrowed));
+                }
+                let mark = domain.mark(form);
+                let bound = narrow(domain, is_upper).map_or(f64::INFINITY, |()| {
+                    let (saved, limits) =
+                        (saved.get_or_insert_with(|| self.relaxation.save()), (self.cutoff, self.work));
+                    let changed = domain.changed_since(&solved_at);
+                    self.relaxation.probe((form, domain), &changed, saved, limits, self.is_ending)
+                });
+                domain.undo(&mark);
+                gains[usize::from(is_upper)] = bound.min(self.cutoff) - self.bound;
+                brancher.learn(split, is_upper, gains[usize::from(is_upper)]);
+                if form.round_up(bound) >= self.cutoff {
+                    narrow(domain, !is_upper)?;
+                    (is_narrowed, patience) = (true, patience.max(2));
+                    break;
                 }
             }
-            let score = gains[0].max(least) * gains[1].max(least);
+            let floor = if split.rule == SplitRule::Fractional {
+                least
+            } else {
+                least.max(LEAST_OF_BLAME * f64::from(split.units[0]))
+            };
+            let score = gains[0].max(floor) * gains[1].max(floor);
             if best.is_none_or(|(highest, _)| score > highest) {
                 (best, patience) = (Some((score, split)), PATIENCE);
             } else if patience <= 1 {
@@ -106,6 +88,6 @@ impl StrongBranching {
                 patience -= 1;
             }
         }
-        best.map(|(_, split)| Finding::Best(split))
+        Ok(if is_narrowed { Some(Finding::Narrowed) } else { best.map(|(_, split)| Finding::Best(split)) })
     }
 }

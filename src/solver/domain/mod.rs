@@ -220,14 +220,30 @@ impl Domain {
         Reason::propagated(if own == NO_ROW { self.reasons[slot].row } else { own })
     }
 
+    /// A sum's range, and about the width of its widest term.
+    #[inline]
+    fn add_up(&mut self, constant: Interval, terms: &[(Interval, Slot)]) -> (Interval, f64) {
+        self.work += 6 * terms.len() as u64;
+        terms.iter().fold((constant, 0.0), |(sum, widest), &(weight, term)| {
+            let part = weight.times(self.ranges[term as usize]);
+            (sum + part, if part.width() > widest { part.width() } else { widest })
+        })
+    }
+
     #[inline]
     fn step_forward(&mut self, form: &Formulation, slot: usize) -> Result<(), Reason> {
-        let image = form.bounding.tape.apply(slot, &self.ranges);
+        let tape = &form.bounding.tape;
+        let (image, widest) = match tape.steps()[slot] {
+            Step::Sum(constant, terms) => self.add_up(constant, tape.terms(terms)),
+            _ => (tape.apply(slot, &self.ranges), f64::INFINITY),
+        };
         let (old, new) = (self.ranges[slot], self.meet(form, slot, image));
         if new.is_empty() && self.live[slot] {
             return Err(self.blame(form, slot));
         }
-        if new != image || !form.shape.total[slot] {
+        // A sum narrows no term unless it has less room, from one end of its image, than that term is wide.
+        let has_room = new.hi - image.lo > widest && image.hi - new.lo > widest;
+        if new != image && !has_room || !form.shape.total[slot] {
             self.backward.insert(slot);
         }
         if new != old {
@@ -287,14 +303,15 @@ impl Domain {
         reason: Reason,
     ) -> Result<(), Reason> {
         self.rests.clear();
-        let mut before = constant;
+        let (mut before, mut widest) = (constant, 0.0f64);
         for &(weight, term) in terms {
-            let part = weight * self.ranges[term as usize];
+            let part = weight.times(self.ranges[term as usize]);
             self.rests.push((part, before));
             before += part;
+            widest = if part.width() > widest { part.width() } else { widest };
         }
         self.work += 20 * terms.len() as u64;
-        if before.is_within(result) {
+        if before.is_within(result) || result.hi - before.lo > widest && before.hi - result.lo > widest {
             return Ok(());
         }
         let mut remaining = result;

@@ -1,14 +1,26 @@
 //! Second-order cones that are written as nonconvex quadratics: `x'x <= t^2` or `x'x <= y z`, with the right side's
 //! factors of one sign. The square roots of both sides make a convex row that follows from it (Mahajan and Munson,
-//! "Exploiting second-order cone structure for global optimization").
+//! "Exploiting second-order cone structure for global optimization"). Tangents close in on a long cone only slowly, so
+//! that is written as a sum of `x^2 / t` (Vielma, Dunning, Huchette and Lubin, "Extended formulations in mixed integer
+//! conic quadratic programming").
 
 use super::ranges::Ranges;
 use super::system::Statement;
 use arith::{Binary, Real, Unary};
 use model::{Expr, ExprId, Graph, Limits};
 
-/// For the row `sign * body <= sign * limit`.
-fn rooted(graph: &mut Graph, ranges: &mut Ranges, body: ExprId, sign: f64, limit: &Real) -> Option<ExprId> {
+const LEAST_FOR_PARTS: usize = 5;
+/// Added to the divisor, which keeps it from zero and only weakens the row.
+const MARGIN: f64 = 1.0 / (1u64 << 40) as f64;
+
+/// A body that is at most zero wherever `sign * body <= sign * limit`, and whether it is in parts.
+fn rooted(
+    graph: &mut Graph,
+    ranges: &mut Ranges,
+    body: ExprId,
+    sign: f64,
+    limit: &Real,
+) -> Option<(ExprId, bool)> {
     let Expr::Sum(sum) = graph[body].clone() else { return None };
     let is_square = |id: ExprId| matches!(graph[id], Expr::Unary(Unary::PowInt(2), _));
     let is_left = |term: &(Real, ExprId)| (term.0.readings() * sign).lo > 0.0;
@@ -30,19 +42,32 @@ fn rooted(graph: &mut Graph, ranges: &mut Ranges, body: ExprId, sign: f64, limit
         }
         _ => return None,
     };
+    if squares.len() >= LEAST_FOR_PARTS {
+        let (divisor, one) = (graph.sum(Real::double(MARGIN), [(Real::ONE, root)]), graph.number(1.0));
+        let parts = squares.into_iter().chain([(constant, one)]).filter(|part| !part.0.is(0.0));
+        let parts =
+            Vec::from_iter(parts.map(|(weight, top)| (weight, graph.binary(Binary::Div, top, divisor))));
+        return Some((graph.sum(Real::ZERO, parts.into_iter().chain([(Real::double(-1.0), root)])), true));
+    }
     let radicand = graph.sum(constant, squares);
     let length = graph.unary(Unary::Sqrt, radicand);
-    Some(graph.sub(length, root))
+    Some((graph.sub(length, root), false))
 }
 
-pub fn cone_rows(graph: &mut Graph, ranges: &mut Ranges, rows: &[Statement]) -> Vec<Statement> {
+/// A row with one side gives way to its parts. Otherwise the cone is a further row.
+pub fn cone_rows(graph: &mut Graph, ranges: &mut Ranges, rows: &mut [Statement]) -> Vec<Statement> {
     let mut found = Vec::new();
-    for row in rows.iter().filter(|row| row.is_stated) {
-        for (sign, limit) in [(1.0, &row.limits.upper), (-1.0, &row.limits.lower)] {
-            let body = limit.as_ref().and_then(|limit| rooted(graph, ranges, row.body, sign, limit));
-            found.extend(
-                body.map(|body| Statement::implied(body, Limits::at_most(Real::ZERO), row.constraint)),
-            );
+    for row in rows.iter_mut().filter(|row| row.is_stated) {
+        let Limits { lower, upper } = row.limits.clone();
+        for (sign, limit, other) in [(1.0, &upper, &lower), (-1.0, &lower, &upper)] {
+            let cone = limit.as_ref().and_then(|limit| rooted(graph, ranges, row.body, sign, limit));
+            let Some((body, is_in_parts)) = cone else { continue };
+            let cone = Statement::implied(body, Limits::at_most(Real::ZERO), row.constraint);
+            if is_in_parts && other.is_none() {
+                *row = Statement { is_stated: true, ..cone };
+            } else {
+                found.push(cone);
+            }
         }
     }
     found

@@ -10,9 +10,11 @@ use nalgebra::DMatrix;
 use std::collections::BTreeMap;
 
 const ORDER: SizeLimit =
-    SizeLimit { technique: "writing a convex quadratic form as squares", most: 150, of: "variables in it" };
+    SizeLimit { technique: "writing a convex quadratic form as squares", most: 300, of: "variables in it" };
 /// The most that the cubes of the orders of all factorized blocks may add up to.
 const BUDGET: usize = 30_000_000;
+/// Data that were rounded, as of a covariance matrix, may need these shares of the diagonal to be convex.
+const REPAIRS: [f64; 2] = [1e-7, 1e-4];
 /// Up to this order an exact factorization is quick, and is preferred to any that leaves something over.
 const SMALL_ORDER: usize = 8;
 /// The most work in all exact factorizations, about 0.2 s.
@@ -40,15 +42,15 @@ pub struct Squares<'a> {
 }
 
 /// `matrix` less `shift` of its diagonal, as a sum of `weight * vector * vector'` (Cholesky's method with
-/// pivoting). It stops where no clearly positive pivot is left.
-fn factorize(mut matrix: DMatrix<f64>, shift: f64) -> Vec<(f64, Vec<f64>)> {
+/// pivoting). It stops where no clearly positive pivot is left, and also gives what is left then.
+fn factorize(mut matrix: DMatrix<f64>, shift: f64) -> (Vec<(f64, Vec<f64>)>, DMatrix<f64>) {
     let (n, diagonal) = (matrix.nrows(), matrix.diagonal());
     (0..n).for_each(|i| matrix[(i, i)] *= 1.0 - shift);
     let mut squares = Vec::new();
     loop {
         let left = |i: &usize| matrix[(*i, *i)] / diagonal[*i];
         let best = (0..n).filter(|i| left(i) > 1e-12).max_by(|a, b| left(a).total_cmp(&left(b)));
-        let Some(pivot) = best else { return squares };
+        let Some(pivot) = best else { return (squares, matrix) };
         let weight = matrix[(pivot, pivot)];
         let vector = matrix.column(pivot) / weight;
         matrix.ger(-weight, &vector, &vector, 1.0);
@@ -70,13 +72,13 @@ fn shortfalls(form: &[Interval], squares: &[(f64, Vec<f64>)], scales: &[f64]) ->
                 rest - Interval::point(*weight) * vector[i] * vector[j]
             })
     };
-    let shortfall = |i: usize| {
-        let crossed = |j: usize| {
-            rest(i.min(j), i.max(j)).abs() * (Interval::point(scales[i]) / Interval::point(scales[j]))
-        };
-        (0..n).filter(|&j| j != i).fold(-rest(i, i), |total, j| total + crossed(j)).hi
-    };
-    (0..n).map(shortfall).collect()
+    let mut totals = Vec::from_iter((0..n).map(|i| -rest(i, i)));
+    for (i, j) in (0..n).flat_map(|i| (i + 1..n).map(move |j| (i, j))) {
+        let (size, ratio) = (rest(i, j).abs(), Interval::point(scales[i]) / Interval::point(scales[j]));
+        totals[i] += size * ratio;
+        totals[j] += size / ratio;
+    }
+    totals.iter().map(|total| total.hi).collect()
 }
 
 /// Squares whose sum is at most the `form` of order `n` and all but equal to it, if that is convex, and whether
@@ -86,18 +88,25 @@ fn rounded_factors(form: &[Interval], n: usize) -> Option<(Factors, bool)> {
     let matrix = DMatrix::from_fn(n, n, |i, j| form[i * n + j].mid());
     let widths = form.iter().map(|entry| entry.width() / entry.magnitude());
     let precision = widths.fold(f64::EPSILON, f64::max).min(1e-10);
-    let attempt = |shift: f64| {
-        let squares = factorize(matrix.clone(), shift * n as f64 * precision);
-        let is_finite = squares.iter().all(|square| square.1.iter().all(|x| x.is_finite()));
-        is_finite.then(|| (shortfalls(form, &squares, &scales), squares))
-    };
+    let noise = 1e-13 + (n * (1 + n / 4)) as f64 * precision;
     let is_within = |shortfalls: &[f64], share: f64| {
         shortfalls.iter().zip(&scales).all(|(short, scale)| *short <= share * scale * scale)
     };
-    let plain = attempt(0.0).filter(|plain| is_within(&plain.0, 1e-13 + n as f64 * precision))?;
+    let attempt = |shift: f64, allowed: f64| {
+        let (squares, rest) = factorize(matrix.clone(), shift);
+        let is_close = (0..n * n).all(|at| rest[at].abs() <= noise * scales[at / n] * scales[at % n]);
+        let is_finite = squares.iter().all(|square| square.1.iter().all(|x| x.is_finite()));
+        let found = (is_close && is_finite).then(|| (shortfalls(form, &squares, &scales), squares));
+        found.filter(|found| is_within(&found.0, allowed))
+    };
     // A shortfall makes an unbounded unknown's square count against the bound, so none is best.
-    let shifted = || [4.0, 40.0].into_iter().filter_map(attempt).find(|shifted| is_within(&shifted.0, 0.0));
-    let (shortfalls, squares) = if is_within(&plain.0, 0.0) { plain } else { shifted().unwrap_or(plain) };
+    let shifts = [4.0, 40.0].map(|factor| factor * (n * (1 + n / 32)) as f64 * precision);
+    let attempts = [(0.0, 0.0), (shifts[0], 0.0), (shifts[1], 0.0), (0.0, noise)]
+        .into_iter()
+        .skip(usize::from(n > 2 * SMALL_ORDER));
+    let repairs = REPAIRS.map(|share| (-share, share + noise)).into_iter().filter(|_| n > SMALL_ORDER);
+    let (shortfalls, squares) =
+        attempts.chain(repairs).find_map(|(shift, allowed)| attempt(shift, allowed))?;
     let is_convex = is_within(&shortfalls, 0.0);
     let short = shortfalls.into_iter().enumerate().filter(|short| short.1 > 0.0);
     let short = short.map(|(i, shortfall)| (-shortfall, (0..n).map(|j| f64::from(i == j)).collect()));

@@ -38,7 +38,8 @@ pub fn strengthen(
         rows.extend(products::product_identities(graph, rows, &defined, sizes));
     }
     if switches.conic && !is_late() {
-        rows.extend(conic::cone_rows(graph, ranges, rows));
+        let cones = conic::cone_rows(graph, ranges, rows);
+        rows.extend(cones);
     }
     if switches.monomials && !is_late() {
         rows.extend(monomials::monomial_identities(graph, ranges, &defined, &roots));

@@ -3,7 +3,7 @@
 
 use crate::domain::{Domain, Reason};
 use crate::presolve::Formulation;
-use crate::relax::{Curve, Sides};
+use crate::relax::{Curve, Relaxation, Role};
 use crate::search::{Context, Entry, Kind, Propagator, Ration, Stage};
 use arith::Curvature;
 use model::Step;
@@ -27,6 +27,9 @@ pub const ENTRY: Entry = Entry {
 
 /// The most work in one turn, about 20 ms.
 const TURN_WORK: u64 = 40_000_000;
+/// A turn ends after this many tries in a row that remove less than this share of a range.
+const MOST_MISSES: u32 = 10;
+const LEAST_SHRINKAGE: f64 = 0.05;
 /// An end is reached by a solution within this share of the range from it.
 const REACHED: f64 = 0.01;
 /// An end's record is the share of the range that it has removed lately. It starts here, recovers by this much each
@@ -47,11 +50,12 @@ struct Obbt {
 }
 
 /// Tangents do not depend on the range, so an argument of convex terms alone gains nothing.
-fn matters(form: &Formulation, domain: &Domain, sides: &[Sides]) -> Vec<bool> {
+fn matters(form: &Formulation, domain: &Domain, relaxation: &Relaxation) -> Vec<bool> {
+    let (roles, sides) = (&relaxation.layout.roles, &relaxation.layout.sides);
     let (tape, mut matters) = (&form.bounding.tape, vec![false; domain.ranges.len()]);
     for slot in (tape.variables()..tape.len()).rev() {
         let is_nonconvex = match tape.steps()[slot] {
-            Step::Var | Step::Sum(..) => false,
+            _ if roles[slot] != Role::Nonconvex => false,
             Step::Unary(op, a) => [1.0, -1.0].into_iter().filter(|&sign| sides[slot].has(sign)).any(|sign| {
                 op.jumps()
                     || Curve { op, sign, range: domain.ranges[a as usize] }.curvature() != Curvature::Convex
@@ -101,7 +105,7 @@ impl Propagator for Obbt {
             return Ok(());
         };
         if self.matters.is_empty() {
-            self.matters = matters(form, domain, &relaxation.sides);
+            self.matters = matters(form, domain, relaxation);
         }
         // An integer's range is rounded, which may gain more than its terms do, but a binary's is left to branching.
         let is_wanted = |slot: usize| {
@@ -129,9 +133,11 @@ impl Propagator for Obbt {
                 !relaxation.covers(slot) || *record < LEAST_RECORD
             })
         }));
+        let mut misses = 0;
         while let Some((index, end)) =
             self.next_end(domain, targets, |slot| relaxation.latest_value(form, slot))
             && relaxation.work() <= work_limit
+            && misses < MOST_MISSES
             && !stop()
         {
             self.reached[index][end] = true;
@@ -140,6 +146,7 @@ impl Propagator for Obbt {
             domain.restrict(form, slot, range, reason)?;
             let shrinkage = (1.0 - domain.ranges[slot].width() / before.width()).min(1.0);
             self.records[slot][end] += MEMORY * (shrinkage - self.records[slot][end]);
+            misses = if shrinkage < LEAST_SHRINKAGE { misses + 1 } else { 0 };
             relaxation.narrow(slot, domain.ranges[slot]);
             if !solved {
                 break;

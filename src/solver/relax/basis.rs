@@ -45,6 +45,21 @@ pub struct Recipe {
     pub at: f64,
 }
 
+impl Key {
+    /// What tells one cut from another that the program holds.
+    pub fn id(self) -> Option<CutId> {
+        match self.kind {
+            Kind::Touching { sign, at } => Some((self.slot, u16::from(sign > 0.0), at.to_bits())),
+            Kind::Separated(by, Recipe { index, above, at }) => {
+                Some((index, 2 + 2 * u16::from(by) + u16::from(above), at.to_bits()))
+            }
+            _ => None,
+        }
+    }
+}
+
+pub type CutId = (u32, u16, u64);
+
 /// With no marks, it is no basis.
 #[derive(Clone, Debug, Default)]
 pub struct Basis {

@@ -1,15 +1,22 @@
-//! Sets the program up for a node. A dense program is written afresh, scaled to the node's box. A sparse one lives
-//! on: its bounds move, and only the cuts whose operands have moved are replaced.
+//! Sets the program up for a node. A lasting program moves its bounds, and replaces only the cuts that may no longer
+//! hold. A dense one whose envelopes mostly move, or whose box is tiny, is written afresh, scaled to that box.
 
-use super::{Basis, Key, Kind, Relaxation};
+use super::{Basis, Key, Kind, Relaxation, Role, Row, coefficients};
 use crate::domain::Domain;
 use crate::presolve::Formulation;
 use arith::Interval;
 use lp::Status;
 use model::{Slot, Step};
 
-/// A tangent that still holds is kept until this many bases in a row have not used it.
-const MAX_IDLE: u8 = 3;
+/// A cut that still holds is kept until this many bases in a row have not used it: at the root, and below.
+const MAX_IDLE: [u8; 2] = [3, 10];
+/// A lasting program has its fixed columns too, so the sparse method is the faster from fewer on.
+const MAX_LASTING_DENSE: usize = 350;
+/// A dense program lasts while nodes leave this share of its columns free, by a mean with this weight on the latest.
+const LEAST_FREE: f64 = 0.6;
+const FREE_MEMORY: f64 = 0.02;
+/// A dense program is scaled for a node in which a column is narrower than this share of its frame.
+const TINY: f64 = 1e-4;
 /// At the root, a sparse program is scaled again once this share of its columns have shrunk by this factor.
 const SHRUNK_SHARE: f64 = 0.05;
 const SHRINKAGE: f64 = 4.0;
@@ -25,34 +32,47 @@ pub struct Start<'a> {
 }
 
 impl Relaxation {
-    fn column(&self, domain: &Domain, slot: usize) -> Interval {
-        if self.inlined[slot] || !domain.live[slot] { Interval::ZERO } else { domain.ranges[slot] }
+    pub(super) fn column(&self, domain: &Domain, slot: usize) -> Interval {
+        if self.layout.has_column(slot) && domain.live[slot] { domain.ranges[slot] } else { Interval::ZERO }
     }
 
-    /// Starts a program with the columns of `self.frame` and the constraints.
-    fn reset(&mut self, form: &Formulation) {
-        self.lp.reset(self.frame.iter().copied());
+    /// Starts a program with the constraints.
+    fn reset(&mut self, form: &Formulation, domain: &Domain) {
+        let mut lp = std::mem::take(&mut self.lp);
+        let range = |slot: usize| if self.is_lasting { self.frame[slot] } else { self.column(domain, slot) };
+        lp.reset((0..self.frame.len()).map(range));
+        self.lp = lp;
         self.rows.clear();
-        self.tangents.clear();
+        self.cut_rows.clear();
+        self.guide.clear();
         for (row, index) in form.bounding.rows.iter().zip(0..) {
-            if self.inlined[row.slot as usize] {
+            if self.layout.is_inlined(row.slot as usize) {
                 let key = Key { slot: row.slot, kind: Kind::Constraint(index) };
-                self.add(form, key, &[(row.slot, Interval::ONE)], row.outer);
+                let mut limits = row.outer - self.write_out(form, &[(row.slot, Interval::ONE)]);
+                if form.switches.coefficients && !form.shape.choices.is_empty() {
+                    limits = coefficients::tighten(
+                        &mut self.entries,
+                        limits,
+                        |slot| self.frame[slot],
+                        &form.shape.is_integer,
+                    );
+                }
+                self.add_entries(key, limits);
             }
         }
         self.objective_constant = self.write_out(form, &[(form.bounding.objective, Interval::ONE)]);
         std::mem::swap(&mut self.objective, &mut self.entries);
         self.moved.clear();
-        self.moved.resize(self.inlined.len(), true);
+        self.moved.resize(self.layout.roles.len(), true);
     }
 
     /// Makes the frame hold the domain, and says whether that changed it.
-    fn reframe(&mut self, domain: &Domain, is_root: bool) -> bool {
-        let slots = 0..self.inlined.len();
+    fn reframe(&mut self, form: &Formulation, domain: &Domain, is_root: bool) -> bool {
+        let slots = 0..self.layout.roles.len();
         let has_shrunk =
             |&slot: &usize| SHRINKAGE * self.column(domain, slot).width() < self.frame[slot].width();
         let is_loose = || slots.clone().filter(has_shrunk).count() as f64 > SHRUNK_SHARE * slots.len() as f64;
-        let is_fresh = !self.lp.is_sparse() || self.frame.is_empty() || is_root && is_loose();
+        let is_fresh = self.frame.is_empty() || is_root && (!self.lp.is_sparse() || is_loose());
         self.frame.resize(slots.len(), Interval::ZERO);
         let mut is_changed = is_fresh;
         for slot in slots {
@@ -62,7 +82,30 @@ impl Relaxation {
                 is_changed = true;
             }
         }
+        if is_changed {
+            let moving = self.frame.iter().filter(|range| !range.is_point()).count();
+            let most = if self.keeps_dense { MAX_LASTING_DENSE } else { lp::MAX_DENSE_COLUMNS };
+            self.lp.choose_method(!form.switches.dense || moving > most);
+        }
         is_changed
+    }
+
+    /// Whether recent nodes have left most of the frame's columns free. A fresh program does without the others.
+    fn is_like_frame(&mut self, domain: &Domain) -> bool {
+        let moving = (0..self.frame.len()).filter(|&slot| !self.frame[slot].is_point());
+        let (all, free) = moving
+            .fold((1, 1), |(all, free), slot| (all + 1, free + i32::from(!domain.ranges[slot].is_point())));
+        self.free_share += FREE_MEMORY * (f64::from(free) / f64::from(all) - self.free_share);
+        self.free_share > LEAST_FREE
+    }
+
+    /// Whether the frame's scale would lose a nonlinear term's operand within the simplex method's tolerance.
+    fn is_tiny(&self, form: &Formulation, domain: &Domain) -> bool {
+        form.shape.nonlinear_variables().iter().any(|&slot| {
+            let (range, frame) = (domain.ranges[slot], self.frame[slot]);
+            let scale = frame.width().min(100.0 * frame.clamp(0.0).abs().max(1.0));
+            range.width() < TINY * scale && range.width() > 1e-12 * scale
+        })
     }
 
     /// Notes the slots whose cuts may differ from those for the last domain: a cut depends on the ranges of its term
@@ -70,84 +113,78 @@ impl Relaxation {
     fn find_moved(&mut self, form: &Formulation, domain: &Domain) {
         let steps = form.bounding.tape.steps();
         self.moved.fill(false);
-        for (slot, step) in steps.iter().enumerate() {
+        for (slot, step) in steps.iter().enumerate().filter(|each| self.layout.roles[each.0] != Role::Hidden)
+        {
             let has_woken = self.live[slot] != domain.live[slot];
             let has_changed = has_woken || self.ranges[slot] != domain.ranges[slot];
-            if !(has_changed || self.inlined[slot] && self.moved[slot]) {
+            if !(has_changed || self.layout.is_inlined(slot) && self.moved[slot]) {
                 continue;
             }
-            self.moved[slot] = has_woken || self.inlined[slot] || !matches!(step, Step::Sum(..));
+            self.moved[slot] = has_woken || self.layout.is_inlined(slot) || !matches!(step, Step::Sum(..));
             for &user in form.shape.users(slot) {
                 let is_sum = matches!(steps[user as usize], Step::Sum(..));
                 self.moved[user as usize] |=
-                    !is_sum || form.shape.nonlinear[user as usize] && self.inlined[user as usize];
+                    !is_sum || form.shape.nonlinear[user as usize] && self.layout.is_inlined(user as usize);
             }
             self.work += 4 * form.shape.users(slot).len() as u64;
         }
     }
 
-    /// Removes the rows that may not hold in the new domain, and the tangents that have long been idle.
-    fn remove_stale_rows(&mut self, basis: &Basis) {
-        for key in &basis.cuts {
-            if let Kind::Touching { sign, at } = key.kind
-                && let Some(&row) = self.tangents.get(&(key.slot, sign > 0.0, at.to_bits()))
-            {
-                self.rows[row as usize].idle = 0;
-            }
+    /// Removes the rows for which `is_stale` holds.
+    fn remove_rows(&mut self, is_stale: impl Fn(&Self, &Row) -> bool) {
+        let mut stale = std::mem::take(&mut self.stale);
+        stale.clear();
+        let rows = self.rows.iter().zip(0..).filter(|(row, _)| row.key.kind != Kind::Spare);
+        stale.extend(rows.filter(|(row, _)| is_stale(self, row)).map(|(_, index)| index));
+        for &index in &stale {
+            let key = &mut self.rows[index as usize].key;
+            key.id().map(|id| self.cut_rows.remove(&id));
+            key.kind = Kind::Spare;
         }
-        self.stale.clear();
-        for (row, index) in self.rows.iter_mut().zip(0..) {
-            let has_moved = self.moved[row.key.slot as usize];
-            let is_stale = match row.key.kind {
-                Kind::Constraint(_) | Kind::Spare => false,
-                Kind::Envelope(_) => has_moved,
-                Kind::Touching { sign, at } => {
-                    (row.idle, row.is_restored) = (row.idle.saturating_add(1), false);
-                    let is_stale = has_moved || row.idle > MAX_IDLE;
-                    if is_stale {
-                        self.tangents.remove(&(row.key.slot, sign > 0.0, at.to_bits()));
-                    }
-                    is_stale
-                }
-                Kind::Separated(..) | Kind::Cutoff => true,
-            };
-            if is_stale {
-                row.key.kind = Kind::Spare;
-                self.stale.push(index);
-            }
+        if !stale.is_empty() {
+            self.lp.remove_rows(&stale);
         }
-        self.lp.remove_rows(&self.stale);
+        self.stale = stale;
     }
 
-    /// Between rounds of cuts, drops those that a sparse program's last few bases have not used.
-    pub(super) fn remove_idle_cuts(&mut self) {
-        self.stale.clear();
-        for (row, index) in self.rows.iter_mut().zip(0..).filter(|_| self.lp.is_sparse()) {
-            row.idle = if self.lp.row_status(index as usize) == Status::Basic {
-                row.idle.saturating_add(1)
-            } else {
-                0
-            };
+    /// Removes the rows that may not hold in the new domain, and the cuts that have long been idle.
+    fn remove_stale_rows(&mut self, form: &Formulation, basis: &Basis) {
+        self.rows
+            .iter_mut()
+            .for_each(|row| (row.idle, row.is_restored) = (row.idle.saturating_add(1), false));
+        for &key in &basis.cuts {
+            self.row_of(key).into_iter().for_each(|row| self.rows[row].idle = 0);
+        }
+        self.remove_rows(|this, row| {
+            let (slot, is_idle) = (row.key.slot as usize, row.idle > MAX_IDLE[1]);
             match row.key.kind {
-                _ if row.idle <= MAX_IDLE => continue,
-                Kind::Touching { sign, at } => {
-                    self.tangents.remove(&(row.key.slot, sign > 0.0, at.to_bits()));
+                Kind::Constraint(_) | Kind::Spare => false,
+                Kind::Envelope(_) => this.moved[slot],
+                Kind::Touching { sign, .. } => {
+                    is_idle || this.moved[slot] && !this.layout.convex[slot].has(sign)
                 }
-                Kind::Separated(by, recipe) => self.separators[usize::from(by)].forget(recipe),
-                _ => continue,
+                Kind::Separated(by, _) => is_idle || form.shape.has_branches || !this.lasts[usize::from(by)],
+                Kind::Cutoff => true,
             }
-            row.key.kind = Kind::Spare;
-            self.stale.push(index);
-        }
-        if !self.stale.is_empty() {
-            self.lp.remove_rows(&self.stale);
+        });
+    }
+
+    /// Between rounds of cuts, drops those that a lasting program's last few bases have not used.
+    pub(super) fn remove_idle_cuts(&mut self) {
+        if self.is_lasting {
+            for (index, row) in self.rows.iter_mut().enumerate() {
+                row.idle =
+                    if self.lp.row_status(index) == Status::Basic { row.idle.saturating_add(1) } else { 0 };
+            }
+            let max_idle = MAX_IDLE[usize::from(!self.is_root)];
+            self.remove_rows(|_, row| row.idle > max_idle && row.key.id().is_some());
         }
     }
 
-    fn add_standing_rows(&mut self, form: &Formulation, domain: &Domain, slot: usize) {
+    pub(super) fn add_standing_rows(&mut self, form: &Formulation, domain: &Domain, slot: usize) {
         let (tape, key) = (&form.bounding.tape, Key { slot: slot as Slot, kind: Kind::Envelope(0) });
         match tape.steps()[slot] {
-            Step::Sum(_, terms) if self.inlined[slot] => {
+            Step::Sum(_, terms) if self.layout.is_inlined(slot) => {
                 if form.shape.nonlinear[slot] && tape.terms(terms).len() > 1 {
                     self.add(form, key, &[(key.slot, Interval::ONE)], domain.ranges[slot]);
                 }
@@ -158,35 +195,34 @@ impl Relaxation {
                 self.entries.push((key.slot, -Interval::ONE));
                 self.add_entries(key, -constant);
             }
+            _ if self.layout.roles[slot] == Role::Separated => {}
             _ => self.add_envelope(form, domain, key.slot),
         }
     }
 
-    /// Adds a tangent, unless the program has it still.
-    fn keep_touching(&mut self, form: &Formulation, domain: &Domain, slot: Slot, (sign, at): (f64, f64)) {
-        match self.tangents.get(&(slot, sign > 0.0, at.to_bits())) {
-            Some(&row) => {
-                let row = &mut self.rows[row as usize];
+    /// Adds a cut, unless the program has it still.
+    fn keep(&mut self, form: &Formulation, domain: &Domain, key: Key) {
+        match (self.row_of(key), key.kind) {
+            (Some(row), _) => {
+                let row = &mut self.rows[row];
                 (row.idle, row.is_restored) = (0, row.is_restored || self.is_restoring);
             }
-            None => drop(self.add_touching(form, domain, slot, (sign, at), f64::NEG_INFINITY)),
+            (None, Kind::Touching { sign, at }) => {
+                self.add_touching(form, domain, key.slot, (sign, at), f64::NEG_INFINITY);
+            }
+            (None, Kind::Separated(by, recipe)) => {
+                self.ask((form, domain), Some(by), |separator, cuts| {
+                    separator.restore(cuts, recipe);
+                    true
+                });
+            }
+            _ => {}
         }
     }
 
     fn restore(&mut self, form: &Formulation, domain: &Domain, basis: &Basis, is_ending: &dyn Fn() -> bool) {
         self.is_restoring = true;
-        for key in &basis.cuts {
-            match key.kind {
-                Kind::Touching { sign, at } => self.keep_touching(form, domain, key.slot, (sign, at)),
-                Kind::Separated(by, recipe) => {
-                    self.ask((form, domain), Some(by), |separator, cuts| {
-                        separator.restore(cuts, recipe);
-                        true
-                    });
-                }
-                _ => {}
-            }
-        }
+        basis.cuts.iter().for_each(|&key| self.keep(form, domain, key));
         self.is_restoring = false;
         // With no basis to go back to, a solve that was cut short goes on from where it was.
         if !basis.is_empty() {
@@ -197,40 +233,55 @@ impl Relaxation {
     }
 
     pub fn build(&mut self, form: &Formulation, domain: &Domain, start: Start, is_ending: &dyn Fn() -> bool) {
-        let (tape, slots) = (&form.bounding.tape, self.inlined.len());
+        let (tape, slots) = (&form.bounding.tape, self.layout.roles.len());
         (self.solved, self.is_root) = (false, start.is_root);
-        self.separators.iter_mut().for_each(|separator| separator.prepare(domain, start.is_root));
-        if self.reframe(domain, start.is_root) {
-            self.reset(form);
-        } else {
+        self.lasts.clear();
+        self.lasts
+            .extend(self.separators.iter_mut().map(|separator| separator.prepare(domain, start.is_root)));
+        let is_reframed = self.reframe(form, domain, start.is_root);
+        let is_lasting = self.lp.is_sparse()
+            || self.keeps_dense && self.is_like_frame(domain) && !self.is_tiny(form, domain);
+        let is_kept = std::mem::replace(&mut self.is_lasting, is_lasting) && is_lasting && !is_reframed;
+        if is_kept {
             self.find_moved(form, domain);
-            self.remove_stale_rows(start.basis);
+            self.remove_stale_rows(form, start.basis);
+        } else {
+            self.reset(form, domain);
         }
-        self.live.clone_from(&domain.live);
-        if self.lp.is_sparse() {
+        self.live.clear();
+        self.live.extend(
+            domain.live.iter().zip(&self.layout.roles).map(|(&live, &role)| live && role != Role::Hidden),
+        );
+        if is_lasting {
             self.ranges.clone_from(&domain.ranges);
             (0..slots).for_each(|slot| self.lp.set_range(slot, self.column(domain, slot)));
-            self.work += 30 * (slots + self.rows.len()) as u64;
+            self.work += 20 * (slots + self.rows.len()) as u64;
         }
-        for slot in (form.variables()..slots).filter(|&slot| domain.live[slot]) {
-            if self.moved[slot] {
+        for slot in form.variables()..slots {
+            if self.live[slot] && self.moved[slot] && !(is_kept && self.layout.roles[slot] == Role::Convex) {
                 self.add_standing_rows(form, domain, slot);
             }
         }
         self.restore(form, domain, start.basis, is_ending);
         for slot in form.variables()..start.guide.len() {
             if let Step::Unary(_, a) = tape.steps()[slot]
+                && self.has_tangents(slot)
                 && domain.ranges[a as usize].contains(start.guide[a as usize])
             {
                 for sign in [1.0, -1.0] {
-                    if self.sides[slot].has(sign) {
-                        self.keep_touching(form, domain, slot as Slot, (sign, start.guide[a as usize]));
+                    if self.layout.sides[slot].has(sign) {
+                        let kind = Kind::Touching { sign, at: start.guide[a as usize] };
+                        self.keep(form, domain, Key { slot: slot as Slot, kind });
                     }
                 }
             }
         }
+        let guide = if self.guide == start.guide { &[] } else { start.guide };
+        if is_lasting {
+            start.guide.clone_into(&mut self.guide);
+        }
         self.ask((form, domain), None, |separator, cuts| {
-            separator.start(cuts, !start.basis.is_empty(), start.guide);
+            separator.start(cuts, !start.basis.is_empty(), guide);
             true
         });
     }

@@ -3,13 +3,15 @@
 //! approach to global optimization").
 
 use super::line::{Curve, Line};
-use super::{Key, Kind, Relaxation};
+use super::{Key, Kind, Relaxation, Role};
 use crate::domain::Domain;
 use crate::presolve::Formulation;
 use arith::{Binary, Curvature, Interval, Unary};
 use model::{Slot, Step};
 
 const ONE: Interval = Interval::ONE;
+/// How far along its argument's range a convex term's first tangents are.
+const OPENINGS: [f64; 2] = [0.15, 0.85];
 
 impl Relaxation {
     fn add_line(&mut self, form: &Formulation, key: Key, operand: Slot, sign: f64, line: Line) -> bool {
@@ -17,14 +19,26 @@ impl Relaxation {
         self.add(form, key, &terms, Interval::at_least(line.offset))
     }
 
+    /// A term that is convex at the root gets only tangents, which may outlive the node.
+    fn curvature(&self, slot: Slot, curve: Curve) -> Curvature {
+        if self.layout.convex[slot as usize].has(curve.sign) { Curvature::Convex } else { curve.curvature() }
+    }
+
     /// Adds the cuts that depend on the ranges alone.
     pub(super) fn add_envelope(&mut self, form: &Formulation, domain: &Domain, slot: Slot) {
         let range = |slot: Slot| domain.ranges[slot as usize];
-        let sides = self.sides[slot as usize];
+        let sides = self.layout.sides[slot as usize];
         let key = |number: u8| Key { slot, kind: Kind::Envelope(number) };
         match form.bounding.tape.steps()[slot as usize] {
             Step::Var | Step::Sum(..) | Step::Binary(Binary::Pow, ..) => {}
             Step::Unary(_, a) if range(a).is_point() => {}
+            // In a lasting program these age as other tangents do.
+            Step::Unary(_, a) if self.is_lasting && self.layout.roles[slot as usize] == Role::Convex => {
+                let sign = if sides.below { 1.0 } else { -1.0 };
+                for share in OPENINGS.into_iter().filter(|_| sides.has(sign)) {
+                    self.add_touching(form, domain, slot, (sign, inside(range(a), share)), f64::NEG_INFINITY);
+                }
+            }
             Step::Unary(op @ (Unary::Floor | Unary::Ceil), a) => {
                 let limits =
                     if op == Unary::Floor { Interval::new(-1.0, 0.0) } else { Interval::new(0.0, 1.0) };
@@ -42,7 +56,9 @@ impl Relaxation {
             Step::Unary(op, a) => {
                 for (sign, first) in [(1.0, 0), (-1.0, 2)].into_iter().filter(|side| sides.has(side.0)) {
                     let curve = Curve { op, sign, range: range(a) };
-                    for (line, number) in opening_lines(curve).into_iter().zip(first..) {
+                    for (line, number) in
+                        opening_lines(curve, self.curvature(slot, curve)).into_iter().zip(first..)
+                    {
                         line.map(|line| self.add_line(form, key(number), a, sign, line));
                     }
                 }
@@ -143,7 +159,7 @@ impl Relaxation {
             return false;
         }
         let mut touch = curve.range.clamp(at);
-        let line = match curve.curvature() {
+        let line = match self.curvature(slot, curve) {
             Curvature::Concave => None,
             // No whole number lies between two neighbours, so their chord is a line below.
             Curvature::Convex if form.shape.is_integer[a as usize] && touch.abs() < 1e6 => {
@@ -163,17 +179,20 @@ impl Relaxation {
     }
 }
 
-/// The lines to start with, before any solution shows where more are needed.
-fn opening_lines(curve: Curve) -> [Option<Line>; 2] {
-    let Interval { lo, hi } = curve.range;
-    let inside = |share: f64| match (lo.is_finite(), hi.is_finite()) {
+/// A place about this `share` of the way along a range, or one of ordinary size if that is open.
+fn inside(range @ Interval { lo, hi }: Interval, share: f64) -> f64 {
+    range.clamp(match (lo.is_finite(), hi.is_finite()) {
         (true, true) => lo + share * (hi - lo),
         (true, false) => lo + 2.0 * share * lo.abs().max(1.0),
         (false, true) => hi - 2.0 * share * hi.abs().max(1.0),
         (false, false) => 2.0 * share - 1.0,
-    };
-    match curve.curvature() {
-        Curvature::Convex => [0.15, 0.85].map(|share| curve.tangent(curve.range.clamp(inside(share)))),
-        Curvature::Concave | Curvature::Unknown => [curve.envelope_at(inside(0.5)), None],
+    })
+}
+
+/// The lines to start with, before any solution shows where more are needed.
+fn opening_lines(curve: Curve, curvature: Curvature) -> [Option<Line>; 2] {
+    match curvature {
+        Curvature::Convex => OPENINGS.map(|share| curve.tangent(inside(curve.range, share))),
+        Curvature::Concave | Curvature::Unknown => [curve.envelope_at(inside(curve.range, 0.5)), None],
     }
 }

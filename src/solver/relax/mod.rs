@@ -3,16 +3,23 @@
 
 mod basis;
 mod build;
+mod coefficients;
 mod cuts;
 pub mod forms;
+mod layout;
 mod line;
+mod probe;
+mod proof;
 mod sides;
 mod tighten;
 
 pub use basis::{Basis, Recipe, StoredBasis};
-use basis::{Key, Kind};
+use basis::{CutId, Key, Kind};
 pub use build::Start;
+use layout::Layout;
+pub use layout::{Convex, Role};
 pub use line::Curve;
+pub use proof::DualProof;
 pub use sides::{Sides, needed_sides};
 
 use crate::domain::{Domain, Reason};
@@ -23,19 +30,26 @@ use model::event::Technique;
 use model::{Slot, Step};
 use rustc_hash::FxHashMap;
 
-/// A longer sum that is an operand has a column, since each cut on it would copy its terms.
-const MAX_INLINED_TERMS: usize = 20;
+/// With fewer nonconvex terms than this for each integer, most nodes differ in their bounds alone.
+const NONCONVEX_PER_CHOICE: f64 = 0.3;
+/// A round of cuts stalls if it closes less than this share of the gap: at the root, and below.
+const STALL: [f64; 2] = [0.03, 0.1];
 
 /// A source of cuts beyond the envelopes of single terms.
 pub trait Separator: dyn_clone::DynClone + Send {
+    /// The terms that need no cuts but its own.
+    fn convex_terms(&self) -> Vec<Convex> {
+        Vec::new()
+    }
     /// Takes up a node, before any of its cuts. Every later node lies within one that `is_root`.
-    fn prepare(&mut self, _domain: &Domain, _is_root: bool) {}
+    /// Says whether the cuts that it gave for earlier nodes hold here too, if their slots are live.
+    fn prepare(&mut self, _domain: &Domain, _is_root: bool) -> bool {
+        false
+    }
     /// Adds the cuts to start with. `guide` has each slot's value at the incumbent, or nothing.
     fn start(&mut self, _cuts: &mut Cuts, _has_basis: bool, _guide: &[f64]) {}
     /// Makes a cut of the parent's basis again.
     fn restore(&mut self, cuts: &mut Cuts, recipe: Recipe);
-    /// Notes that the program has dropped a cut that had no use.
-    fn forget(&mut self, _recipe: Recipe) {}
     /// Cuts off the solution with these slot `values`, and says whether it could.
     fn separate(&mut self, cuts: &mut Cuts, values: &[f64]) -> bool;
     /// How far the solution is from the structure behind a cut, if that is not the error of one term.
@@ -87,6 +101,22 @@ impl Cuts<'_> {
         self.relaxation.lp.tableau_row(slot)
     }
 
+    /// Whether the program holds this separator's cut.
+    pub fn has(&self, recipe: Recipe) -> bool {
+        let key = Key { slot: 0, kind: Kind::Separated(self.separator, recipe) };
+        self.relaxation.row_of(key).is_some()
+    }
+
+    /// Whether a cut that raises a term by `error` may move the bound enough to pay.
+    pub fn pays(&self, slot: Slot, error: f64) -> bool {
+        self.relaxation.pays(slot as usize, error)
+    }
+
+    /// Notes that the term's own tangent would add nothing to a cut of this round.
+    pub fn spare_tangent(&mut self, slot: Slot) {
+        self.relaxation.is_cut[slot as usize] = true;
+    }
+
     /// Adds `terms >= least`, a cut on the term in `slot`, and says whether it was of use.
     pub fn add(&mut self, slot: Slot, recipe: Recipe, terms: &[(Slot, Interval)], least: f64) -> bool {
         let key = Key { slot, kind: Kind::Separated(self.separator, recipe) };
@@ -107,20 +137,31 @@ struct Row {
 #[derive(Clone, Default)]
 pub struct Relaxation {
     lp: Lp,
-    /// The columns' ranges when the program was started and scaled. They hold every later node's.
+    /// The columns' ranges that a lasting program is scaled for. They hold every later node's.
     frame: Vec<Interval>,
-    /// The slots' ranges that a sparse program was last set up for, and the slots whose cuts that replaced.
+    /// The program is scaled for the frame, and not for one node.
+    is_lasting: bool,
+    /// Most nodes differ in integers alone, so that a dense program too is worth keeping.
+    keeps_dense: bool,
+    /// The slots' ranges that a lasting program was last set up for, and the slots whose cuts that replaced.
     ranges: Vec<Interval>,
     moved: Vec<bool>,
-    /// The row of each tangent of a sparse program: by its slot, whether it is below, and its place.
-    tangents: FxHashMap<(Slot, bool, u64), u32>,
+    /// The row of each separator's cut, and of each tangent of a lasting program.
+    cut_rows: FxHashMap<CutId, u32>,
+    /// For each separator, whether its cuts outlast a node.
+    lasts: Vec<bool>,
+    guide: Vec<f64>,
+    /// A cut must promise this much to the bound.
+    least_gain: f64,
     stale: Vec<u32>,
     is_restoring: bool,
     is_root: bool,
     work: u64,
-    pub sides: Vec<Sides>,
-    /// The slots that are written out as sums and so have no column.
-    inlined: Vec<bool>,
+    pub layout: Layout,
+    /// The terms that a separator has cut off in this round.
+    is_cut: Vec<bool>,
+    /// The share of the frame's columns that recent nodes have left free.
+    free_share: f64,
     /// The slots that were live when the program was built. It says nothing of those that have woken since.
     live: Vec<bool>,
     separators: Vec<Box<dyn Separator>>,
@@ -148,19 +189,11 @@ pub struct Relaxation {
 impl Relaxation {
     /// `root` must hold every domain that this will be used on.
     pub fn new(form: &Formulation, root: &[Interval], separators: Vec<Box<dyn Separator>>) -> Self {
-        let steps = form.bounding.tape.steps();
-        let is_sum = |slot: usize| matches!(steps[slot], Step::Sum(..));
-        // Writing out sums within sums could take exponential space.
-        let is_inlined = |slot: usize| {
-            let users = form.shape.users(slot);
-            is_sum(slot)
-                && !users.iter().any(|&user| is_sum(user as usize))
-                && (users.is_empty() || form.bounding.tape.operands(slot).nth(MAX_INLINED_TERMS).is_none())
-        };
-        let inlined: Vec<bool> = (0..steps.len()).map(is_inlined).collect();
-        let columns = inlined.iter().filter(|&&inlined| !inlined).count();
-        let lp = if form.switches.dense { Lp::for_columns(columns) } else { Lp::sparse() };
-        Self { lp, separators, sides: needed_sides(&form.bounding, root), inlined, ..Self::default() }
+        let layout =
+            Layout::new(form, root, separators.iter().flat_map(|each| each.convex_terms()).collect());
+        let choices = if form.shape.has_branches { 0 } else { form.shape.choices.len() };
+        let keeps_dense = (layout.nonconvex_terms as f64) < NONCONVEX_PER_CHOICE * choices as f64;
+        Self { separators, layout, keeps_dense, free_share: 1.0, ..Self::default() }
     }
 
     pub fn work(&self) -> u64 {
@@ -191,7 +224,7 @@ impl Relaxation {
         let mut total = Interval::ZERO;
         for &(slot, factor) in terms.iter().filter(|term| !term.1.is_zero()) {
             match tape.steps()[slot as usize] {
-                Step::Sum(constant, terms) if self.inlined[slot as usize] => {
+                Step::Sum(constant, terms) if self.layout.is_inlined(slot as usize) => {
                     total += factor * constant;
                     self.entries
                         .extend(tape.terms(terms).iter().map(|&(weight, term)| (term, factor * weight)));
@@ -214,16 +247,29 @@ impl Relaxation {
             Some(spare) => *spare = row,
             None => self.rows.push(row),
         }
-        if let (Kind::Touching { sign, at }, true) = (key.kind, self.lp.is_sparse()) {
-            self.tangents.insert((key.slot, sign > 0.0, at.to_bits()), index as u32);
+        if let Some(id) = key.id().filter(|_| self.is_lasting || matches!(key.kind, Kind::Separated(..))) {
+            self.cut_rows.insert(id, index as u32);
         }
         true
     }
 
+    fn has_tangents(&self, slot: usize) -> bool {
+        matches!(self.layout.roles[slot], Role::Convex | Role::Nonconvex)
+    }
+
+    fn row_of(&self, key: Key) -> Option<usize> {
+        self.cut_rows.get(&key.id()?).map(|&row| row as usize)
+    }
+
+    /// A term with no price is held by no cut yet, so nothing is known of what one would gain.
+    fn pays(&self, slot: usize, error: f64) -> bool {
+        self.pulls[slot] == 0.0 || !(self.pulls[slot] * error < self.least_gain)
+    }
+
     fn read_values(&mut self, form: &Formulation) {
         self.values.clear();
-        for slot in 0..self.inlined.len() {
-            let value = if self.inlined[slot] {
+        for slot in 0..self.layout.roles.len() {
+            let value = if !self.layout.has_column(slot) {
                 form.bounding.tape.apply(slot, &self.values)
             } else {
                 self.lp.value(slot)
@@ -235,20 +281,33 @@ impl Relaxation {
     /// Cuts the solution off where it is outside a function's envelope, and says whether it could.
     fn separate(&mut self, form: &Formulation, domain: &Domain) -> bool {
         let values = std::mem::take(&mut self.values);
+        self.is_cut.clear();
+        self.is_cut.resize(values.len(), false);
         let mut added = self.ask((form, domain), None, |separator, cuts| separator.separate(cuts, &values));
         self.values = values;
         for (slot, step) in form.bounding.tape.steps().iter().enumerate() {
-            let Step::Unary(op, a) = *step else { continue };
+            let (&Step::Unary(op, a), true) = (step, self.has_tangents(slot) && !self.is_cut[slot]) else {
+                continue;
+            };
             let (at, value) = (self.values[a as usize], self.values[slot]);
             let exact = op.value(domain.ranges[a as usize].clamp(at));
             let slack = (1e-4 * domain.ranges[slot].width()).min(1e-9 * (1.0 + value.abs()));
             for sign in [1.0, -1.0] {
-                if self.sides[slot].has(sign) && (sign * (exact - value) > slack || exact.is_nan()) {
+                let error = sign * (exact - value);
+                if self.layout.sides[slot].has(sign)
+                    && (error > slack || exact.is_nan())
+                    && self.pays(slot, error)
+                {
                     added |= self.add_touching(form, domain, slot as Slot, (sign, at), sign * value + slack);
                 }
             }
         }
         added
+    }
+
+    /// A bound on the objective, from one on its columns.
+    fn with_constant(&self, bound: f64) -> f64 {
+        if bound.is_finite() { (Interval::at_least(bound) + self.objective_constant).lo } else { bound }
     }
 
     /// Bounds the objective, adding cuts while they pay, for at most `rounds` rounds or until `is_ending`.
@@ -267,11 +326,11 @@ impl Relaxation {
         self.lp.budget = (self.lp.is_sparse() && rounds > 1).then_some(u64::MAX);
         for round in 0.. {
             let outcome = self.lp.minimize(&self.objective, enough, is_ending);
+            self.bound = outcome.bound;
             if outcome.bound == f64::INFINITY {
                 return Err(Reason { by: Technique::Relaxation, row: self.most_to_blame(form) });
             }
-            self.bound = outcome.bound;
-            let bound = (Interval::at_least(outcome.bound) + self.objective_constant).lo;
+            let bound = self.with_constant(outcome.bound);
             let gain = bound - best;
             best = best.max(bound);
             // A large program takes several slices of work, and the root can afford them.
@@ -286,13 +345,22 @@ impl Relaxation {
             self.read_values(form);
             self.read_duals(form);
             let distance = if cutoff.is_finite() { cutoff - best } else { 0.01 * best.abs() };
-            stalls = if gain > 0.03 * distance { 0 } else { stalls + 1 };
+            stalls = if gain > STALL[usize::from(!self.is_root)] * distance { 0 } else { stalls + 1 };
+            self.least_gain = STALL[0] * distance / (self.basis.cuts.len() + 10) as f64;
             if round >= rounds || stalls > rounds / 8 || is_ending() || !self.separate(form, domain) {
                 break;
             }
             self.remove_idle_cuts();
         }
         Ok(best)
+    }
+
+    /// Whether the program for a narrower `domain` would have the same solution.
+    pub fn stands_in(&self, domain: &Domain) -> bool {
+        let is_within = |(&value, range): (&f64, &Interval)| {
+            (value - range.clamp(value)).abs() <= 1e-7 * (1.0 + value.abs())
+        };
+        self.layout.nonconvex_terms == 0 && self.values.iter().zip(&domain.ranges).all(is_within)
     }
 
     /// Whether the program has a least value, of which the multipliers prove nothing.
@@ -367,13 +435,17 @@ impl Relaxation {
 
     /// The multiplier of the system's row `index`, whose body is `slot`.
     pub fn dual(&self, slot: Slot, index: u32) -> f64 {
-        if self.inlined[slot as usize] { self.duals[index as usize] } else { self.costs[slot as usize] }
+        if self.layout.is_inlined(slot as usize) {
+            self.duals[index as usize]
+        } else {
+            self.costs[slot as usize]
+        }
     }
 
     /// A direction of the variables in which the objective seemed to fall for ever, if the program told of one.
     pub fn ray(&self, form: &Formulation) -> Option<Vec<f64>> {
         (!self.lp.ray().is_empty()).then(|| {
-            let mut direction = vec![0.0; self.inlined.len()];
+            let mut direction = vec![0.0; self.layout.roles.len()];
             self.lp.ray().iter().for_each(|&(slot, rate)| direction[slot as usize] = rate);
             direction.truncate(form.variables());
             direction
@@ -383,13 +455,15 @@ impl Relaxation {
     /// By how much a term's value in the solution is off its function, on a side where that matters.
     pub fn error(&self, form: &Formulation, domain: &Domain, slot: usize) -> f64 {
         let tape = &form.bounding.tape;
-        if !domain.live[slot] || matches!(tape.steps()[slot], Step::Var | Step::Sum(..)) {
+        if !domain.live[slot]
+            || matches!(self.layout.roles[slot], Role::Linear | Role::Inlined | Role::Hidden)
+        {
             return 0.0;
         }
         let error = tape.apply(slot, &self.values) - self.values[slot];
         match error {
             _ if !error.is_finite() => domain.ranges[slot].width().min(1.0 + self.values[slot].abs()),
-            _ if self.sides[slot].has(error) => error.abs(),
+            _ if self.layout.sides[slot].has(error) => error.abs(),
             _ => 0.0,
         }
     }

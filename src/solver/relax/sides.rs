@@ -1,10 +1,10 @@
 //! The sides from which each term needs a relaxation. Leaving one out can only weaken a bound.
 
 use crate::presolve::System;
-use arith::{Binary, Interval, Unary};
-use model::Step;
+use arith::{Binary, Curvature, Interval, Unary};
+use model::{Step, Tape};
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Sides {
     /// The relaxation would gain by making the term too small.
     pub below: bool,
@@ -16,12 +16,28 @@ impl Sides {
         if sign > 0.0 { self.below } else { self.above }
     }
 
+    pub fn is_within(self, other: Self) -> bool {
+        (!self.below || other.below) && (!self.above || other.above)
+    }
+
     /// Adds the needs of a user that changes with this term at a rate in `slope`.
     fn inherit(&mut self, user: Self, slope: Interval) {
         let (rises, falls) = (slope.hi > 0.0 || slope.is_empty(), slope.lo < 0.0 || slope.is_empty());
         self.below |= (user.below && rises) || (user.above && falls);
         self.above |= (user.above && rises) || (user.below && falls);
     }
+}
+
+/// The sides on which a term is convex throughout `ranges`, so that a tangent there holds in every node.
+pub fn convex_sides(tape: &Tape, ranges: &[Interval]) -> Vec<Sides> {
+    let sides = |step: &Step| match *step {
+        Step::Unary(op, a) => {
+            let curvature = op.curvature(ranges[a as usize]);
+            Sides { below: curvature == Curvature::Convex, above: curvature == Curvature::Concave }
+        }
+        _ => Sides::default(),
+    };
+    tape.steps().iter().map(sides).collect()
 }
 
 pub fn needed_sides(system: &System, ranges: &[Interval]) -> Vec<Sides> {

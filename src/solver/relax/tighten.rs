@@ -23,8 +23,8 @@ impl Relaxation {
     /// Each column's range among the points that are not above `cutoff`, right after [`Self::solve`].
     pub fn ranges_below(&self, cutoff: f64) -> impl Iterator<Item = (usize, Interval)> {
         let room = (Interval::at_most(self.ceiling(cutoff)) - Interval::at_least(self.bound)).hi;
-        let columns = (0..self.inlined.len())
-            .filter(move |&slot| !self.inlined[slot] && self.live[slot] && room.is_finite());
+        let columns = (0..self.layout.roles.len())
+            .filter(move |&slot| !self.layout.is_inlined(slot) && self.live[slot] && room.is_finite());
         columns.map(move |slot| (slot, self.lp.range_within(slot, room.max(0.0))))
     }
 
@@ -58,7 +58,7 @@ impl Relaxation {
 
     /// Lets later bounds rely on a slot's narrower range.
     pub fn narrow(&mut self, slot: usize, range: Interval) {
-        if !self.inlined[slot] {
+        if !self.layout.is_inlined(slot) {
             self.lp.narrow(slot, range);
         }
     }
@@ -66,7 +66,7 @@ impl Relaxation {
     /// A slot's value where the last optimization ended.
     pub fn latest_value(&self, form: &Formulation, slot: usize) -> f64 {
         match form.bounding.tape.steps()[slot] {
-            Step::Sum(constant, terms) if self.inlined[slot] => {
+            Step::Sum(constant, terms) if self.layout.is_inlined(slot) => {
                 let terms = form.bounding.tape.terms(terms).iter();
                 terms.fold(constant.lo, |sum, &(weight, term)| sum + weight.lo * self.lp.value(term as usize))
             }

@@ -17,6 +17,8 @@ pub trait Propagator: DynClone + Send {
     }
     /// An error discards the node.
     fn propagate(&mut self, cx: &mut Context, domain: &mut Domain) -> Result<(), Reason>;
+    /// Hears that the relaxation has just discarded a node.
+    fn learn(&mut self, _relaxation: &mut Relaxation, _domain: &Domain, _cutoff: f64) {}
     /// Its work so far, beyond what the domain and the relaxation count, in about half nanoseconds.
     fn work(&self) -> u64 {
         0

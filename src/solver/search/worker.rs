@@ -7,7 +7,7 @@ use super::node::{Inherited, Node, Outcome, Verdict};
 use super::processor::Processor;
 use super::scheduler::{Account, Ration, Turn};
 use super::technique::{Advice, Context, Entry, Heuristic, Kind, Notes, Propagator, Stage};
-use crate::branch::{Brancher, Finding, Obstacle, Parent, StrongBranching};
+use crate::branch::{Brancher, Finding, Obstacle, Parent};
 use crate::domain::{Domain, Reason, edges};
 use crate::presolve::{Formulation, Switches};
 use crate::relax::{Basis, Relaxation, Start};
@@ -24,8 +24,12 @@ const ROUNDS: [usize; 2] = [12, 4];
 /// A large root's rounds of cuts before its first look for a point, since all of them can take many seconds.
 const BRIEF_CUT_ROUNDS: usize = 2;
 /// Another round needs this gain from the last, or a better point.
-const LEAST_GAIN: f64 = 0.15;
+const LEAST_GAIN: f64 = 0.25;
 const STRONG_BRANCHING: Ration = Ration::fixed(0.3);
+/// A child's program gets this much work in strong branching, beyond what a node's usually takes.
+const LEAST_PROBE_WORK: u64 = 200_000;
+/// Until a node has been solved, it is taken to cost the root's relaxation over this.
+const ROOT_TO_NODE: u64 = 40;
 /// A node is narrowed by strong branching and examined afresh at most this often.
 const MAX_RESTARTS: usize = 8;
 /// What a node costs beyond its techniques.
@@ -62,7 +66,7 @@ pub struct Worker<'a> {
     form: &'a Formulation<'a>,
     strategy: &'static [Entry],
     techniques: Vec<Scheduled>,
-    /// What the techniques and strong branching count for themselves.
+    /// What the techniques count for themselves.
     own_work: u64,
     domain: Domain,
     /// The way back to the domain that every node narrows, unless that is empty.
@@ -84,7 +88,9 @@ pub struct Worker<'a> {
     guide: Vec<f64>,
     notes: Notes,
     brancher: Brancher,
-    strong: (StrongBranching, Account),
+    strong_branching: Account,
+    /// What a relaxation has lately cost below the root, or until then a share of the root's.
+    usual_work: u64,
     journal: Journal,
     /// The nonlinear variables' ranges when the round began, and when the stage did.
     before: [Vec<Interval>; 2],
@@ -138,7 +144,8 @@ impl<'a> Worker<'a> {
             incumbent: Vec::new(),
             guide: Vec::new(),
             notes: Notes::default(),
-            strong: (StrongBranching::default(), Account::new(STRONG_BRANCHING)),
+            strong_branching: Account::new(STRONG_BRANCHING),
+            usual_work: 0,
             journal: Journal::default(),
             before: Default::default(),
         }
@@ -224,10 +231,22 @@ impl<'a> Worker<'a> {
         let Some(relaxation) = &mut self.relaxation else { return Ok(()) };
         let start = Start { basis: &self.basis, guide: &self.guide, is_root: self.depth == 0 };
         relaxation.build(self.form, &self.domain, start, is_ending);
+        let before = relaxation.work();
         let bound = relaxation.solve(self.form, &self.domain, host.cutoff(), rounds, is_ending);
+        let work = relaxation.work() - before;
+        self.usual_work = match self.depth {
+            0 => self.usual_work.max(work / ROOT_TO_NODE),
+            _ => (7 * self.usual_work + work) / 8,
+        };
         self.relaxed = relaxation.solved;
         if self.relaxed {
             self.basis.copy_from(&relaxation.basis);
+        }
+        let cutoff = self.form.round_down(host.cutoff());
+        for each in self.techniques.iter_mut().filter(|_| !bound.is_ok_and(|bound| bound <= cutoff)) {
+            if let Tool::Propagator(_, propagator) = &mut each.tool {
+                propagator.learn(relaxation, &self.domain, cutoff);
+            }
         }
         let outcome = bound.map(|bound| self.bound = self.bound.max(bound));
         self.end_phase(host, Technique::Relaxation, outcome)
@@ -333,28 +352,30 @@ impl<'a> Worker<'a> {
                 self.run(Stage::Start, false, host)?;
             }
             self.run(Stage::Tighten, false, host)?;
-            if self.gain(0) < LEAST_GAIN && host.cutoff() == cutoff && !is_brief {
+            let stands = || {
+                self.depth > 0
+                    && self.relaxed
+                    && self.relaxation.as_ref().is_some_and(|each| each.stands_in(&self.domain))
+            };
+            if (self.gain(0) < LEAST_GAIN || stands()) && host.cutoff() == cutoff && !is_brief {
                 break;
             }
         }
         self.run(Stage::Last, false, host)
     }
 
-    /// Compares the best few fractional splits by trying them, while that is within its ration.
-    fn branch_strongly(&mut self, host: &dyn Host) -> Option<Finding> {
-        let is_fractional = self.brancher.candidates.get(1)?.1.rule == SplitRule::Fractional;
-        let is_wanted = self.form.switches.probing && is_fractional && self.relaxed && self.bound.is_finite();
-        let (start, (strong, account)) = (self.work(), &mut self.strong);
-        let relaxation = self
-            .relaxation
-            .as_ref()
-            .filter(|_| is_wanted && account.turn(start, self.depth, false).is_some())?;
-        let (own, is_ending) = (strong.work(), &|| host.is_ending());
-        let parent =
-            Parent { relaxation, basis: &self.basis, bound: self.bound, cutoff: host.cutoff(), is_ending };
-        let finding = strong.compare(self.form, &parent, &mut self.brancher, &mut self.domain);
-        self.own_work += strong.work() - own;
-        self.strong.1.charge(self.work() - start);
+    /// Compares the best few splits by trying them, while that is within its ration.
+    fn branch_strongly(&mut self, host: &dyn Host) -> Result<Option<Finding>, Reason> {
+        let is_from_relaxation = |rule| matches!(rule, SplitRule::Fractional | SplitRule::Violation);
+        let has_rivals = self.brancher.candidates.get(1).is_some_and(|each| is_from_relaxation(each.1.rule));
+        let is_wanted = self.form.switches.probing && has_rivals && self.relaxed && self.bound.is_finite();
+        let start = self.work();
+        let is_due = is_wanted && self.strong_branching.turn(start, self.depth, false).is_some();
+        let Some(relaxation) = self.relaxation.as_mut().filter(|_| is_due) else { return Ok(None) };
+        let (work, is_ending) = (LEAST_PROBE_WORK + self.usual_work, &|| host.is_ending());
+        let mut parent = Parent { relaxation, work, bound: self.bound, cutoff: host.cutoff(), is_ending };
+        let finding = parent.compare(self.form, &mut self.brancher, &mut self.domain);
+        self.strong_branching.charge(self.work() - start);
         finding
     }
 
@@ -381,23 +402,23 @@ impl<'a> Worker<'a> {
             if !choice.is_ok_and(|split| self.form.shape.is_integer[split.slot as usize]) {
                 self.run(Stage::Stuck, choice.is_err(), host)?;
             }
-            match (choice, self.branch_strongly(host)) {
+            let finding = if restarts < MAX_RESTARTS { self.branch_strongly(host) } else { Ok(None) };
+            let finding = finding
+                .or_else(|reason| self.end_phase(host, Technique::Shaving, Err(reason)).map(|()| None))?;
+            match (choice, finding) {
                 (Err(obstacle), _) => {
                     // No later node will look for this box's point.
                     self.run(Stage::Points, matches!(obstacle, Obstacle::Tiny(_)), host)?;
                     return Ok(Verdict::SetAside(obstacle));
                 }
-                (_, Some(Finding::Only(split, is_upper))) if restarts < MAX_RESTARTS => {
+                (_, Some(Finding::Narrowed)) => {
                     restarts += 1;
-                    let reason = Reason::of(Technique::Shaving);
-                    let outcome =
-                        self.domain.restrict(self.form, split.slot as usize, split.side(is_upper), reason);
-                    self.end_phase(host, reason.by, outcome)?;
+                    self.end_phase(host, Technique::Shaving, Ok(()))?;
                     self.fbbt(host)?;
-                    self.relax(self.for_depth(CUT_ROUNDS), host)?;
+                    self.relax(CUT_ROUNDS[1], host)?;
                     self.run(Stage::Points, false, host)?;
                 }
-                (_, Some(Finding::Best(split) | Finding::Only(split, _))) | (Ok(split), None) => break split,
+                (_, Some(Finding::Best(split))) | (Ok(split), None) => break split,
             }
         };
         self.journal.book(Technique::Branching, false);

@@ -2,8 +2,9 @@
 //! and so its tangents depend on a direction alone.
 
 use super::places::Places;
+use crate::domain::Domain;
 use crate::presolve::Formulation;
-use crate::relax::{Cuts, Recipe, Separator};
+use crate::relax::{Convex, Cuts, Recipe, Separator};
 use crate::search::Entry;
 use arith::{Binary, Interval, Unary};
 use model::{Slot, Step, Tape};
@@ -155,7 +156,10 @@ impl Cones {
         let Some(least) = cone.tangent(&self.direction, &mut self.terms) else { return false };
         let activity =
             || self.terms.iter().map(|&(slot, weight)| weight.lo * values[slot as usize]).sum::<f64>();
-        (!to_separate || activity() < least - 1e-9 * (1.0 + values[cone.slot as usize].abs()))
+        let pays = |error: f64| {
+            error > 1e-9 * (1.0 + values[cone.slot as usize].abs()) && cuts.pays(cone.slot, error)
+        };
+        (!to_separate || pays(least - activity()))
             && cuts.add(
                 cone.slot,
                 Recipe { index: index as u32, above: false, at: self.places.remember(&self.direction) },
@@ -166,6 +170,22 @@ impl Cones {
 }
 
 impl Separator for Cones {
+    fn convex_terms(&self) -> Vec<Convex> {
+        let convex = |&Cone { slot, ref shape }: &Cone| match *shape {
+            Shape::Entropy { .. } => None,
+            Shape::SquareOver { x, s } => Some(Convex { slot, sign: 1.0, leaves: vec![x, s] }),
+            Shape::Mean { x, s } => Some(Convex { slot, sign: -1.0, leaves: vec![x, s] }),
+            Shape::Norm { ref entries, .. } => {
+                Some(Convex { slot, sign: 1.0, leaves: entries.iter().map(|entry| entry.0).collect() })
+            }
+        };
+        self.cones.iter().filter_map(convex).collect()
+    }
+
+    fn prepare(&mut self, _: &Domain, _: bool) -> bool {
+        true
+    }
+
     fn start(&mut self, cuts: &mut Cuts, _: bool, guide: &[f64]) {
         let variables = cuts.domain.variables(cuts.form);
         if !guide.is_empty() && variables.iter().zip(guide).all(|(range, &x)| range.contains(x)) {

@@ -3,27 +3,39 @@
 //! programming problems"). That tightens big-M rows too, whose bodies are slots.
 
 use super::pool::{Cut, Generator, Pool};
-use crate::domain::{Domain, Reason};
+use crate::domain::Domain;
 use crate::presolve::Formulation;
 use crate::relax::{Cuts, Separator};
 use crate::search::Entry;
 use arith::Interval;
-use model::event::Technique;
 use model::{Slot, Sort};
+use rustc_hash::FxHashMap;
 
 pub const ENTRY: Entry =
     Entry::separator("implications", "cuts from the ranges that each value of a binary leaves", detect);
 
-const MOST_ROUNDS: u32 = 10;
-/// The most work in a round: this much, and this much more for each slot.
+/// The most work on probes in a round: this much, and this much more for each slot.
 const WORK: (u64, u64) = (1_000_000, 10_000);
-const SWEEPS: usize = 2;
+/// The most rounds with probes. One that finds no cut counts as half of them.
+const MOST_ROUNDS: u32 = 10;
+const MOST_LINES: usize = 2_000_000;
 /// A cut must pass the solution by this share of the line's rise.
 const LEAST_VIOLATION: f64 = 1e-3;
 const MOST_PER_BINARY: usize = 8;
 
+/// `sign` times the slot is at least `ends[0]` where a binary is 0, and `ends[1]` where it is 1.
+#[derive(Clone, Copy)]
+struct Line {
+    slot: Slot,
+    sign: f64,
+    ends: [f64; 2],
+}
+
 #[derive(Clone, Default)]
 struct Implications {
+    /// For each binary that has been probed in the root's present domain.
+    lines: FxHashMap<usize, Vec<Line>>,
+    ranges: Vec<Interval>,
     rounds: u32,
     work: u64,
 }
@@ -32,30 +44,11 @@ fn detect(form: &Formulation, _: &[Interval]) -> Option<Box<dyn Separator>> {
     (!form.shape.choices.is_empty()).then(|| Pool::of(Implications::default()))
 }
 
-/// The slots that narrow where the binary has this value, in order and with their ranges. `None` if it cannot have it.
-fn probe(
-    form: &Formulation,
-    domain: &mut Domain,
-    binary: usize,
-    value: f64,
-) -> Option<Vec<(Slot, Interval)>> {
-    let mark = domain.mark(form);
-    let outcome = domain.restrict(form, binary, Interval::point(value), Reason::of(Technique::Shaving));
-    let changes = outcome.and_then(|()| domain.propagate(form, SWEEPS)).ok().map(|()| {
-        Vec::from_iter(
-            domain.changed_since(&mark).into_iter().map(|slot| (slot, domain.ranges[slot as usize])),
-        )
-    });
-    domain.undo(&mark);
-    changes
-}
-
-fn cuts_for(cuts: &Cuts, domain: &mut Domain, binary: usize, values: &[f64]) -> Vec<Cut> {
-    let ([off, on], binary_slot) =
-        ([0.0, 1.0].map(|value| probe(cuts.form, domain, binary, value)), binary as Slot);
+fn lines_of(cuts: &Cuts, domain: &mut Domain, binary: usize) -> Vec<Line> {
+    let [off, on] = [0.0, 1.0].map(|value| domain.probe(cuts.form, binary, value));
     let (Some(off), Some(on)) = (&off, &on) else {
         let (sign, least) = if off.is_none() { (1.0, 1.0) } else { (-1.0, 0.0) };
-        return vec![Cut { terms: vec![(binary_slot, Interval::point(sign))], least }];
+        return vec![Line { slot: binary as Slot, sign, ends: [least; 2] }];
     };
     let range = |changes: &[(Slot, Interval)], slot: Slot| {
         changes
@@ -63,31 +56,59 @@ fn cuts_for(cuts: &Cuts, domain: &mut Domain, binary: usize, values: &[f64]) -> 
             .map_or(domain.ranges[slot as usize], |at| changes[at].1)
     };
     let is_new = |change: &&(Slot, Interval)| off.binary_search_by_key(&change.0, |change| change.0).is_err();
-    let mut found = Vec::new();
-    for &(slot, _) in off.iter().chain(on.iter().filter(is_new)) {
-        for sign in [1.0, -1.0].into_iter().filter(|_| slot != binary_slot && cuts.is_live(slot)) {
-            let [at_zero, at_one] = [off, on].map(|changes| (range(changes, slot) * sign).lo);
-            let rise = at_one - at_zero;
-            let violation =
-                (at_zero + rise * values[binary] - sign * values[slot as usize]) / rise.abs().max(1e-6);
-            if rise.is_finite() && violation > LEAST_VIOLATION {
-                let fall = Interval::point(at_zero) - Interval::point(at_one);
-                found.push((
-                    violation,
-                    Cut { terms: vec![(slot, Interval::point(sign)), (binary_slot, fall)], least: at_zero },
-                ));
+    let slots = off.iter().chain(on.iter().filter(is_new)).map(|change| change.0);
+    let sides = slots
+        .filter(|&slot| slot as usize != binary && cuts.is_live(slot))
+        .flat_map(|slot| [(slot, 1.0), (slot, -1.0)]);
+    let lines = sides.map(|(slot, sign)| Line {
+        slot,
+        sign,
+        ends: [off, on].map(|changes| (range(changes, slot) * sign).lo),
+    });
+    let is_of_use = |line: &Line| {
+        (line.ends[1] - line.ends[0]).is_finite()
+            && line.ends[0].max(line.ends[1]) > (domain.ranges[line.slot as usize] * line.sign).lo
+    };
+    lines.filter(is_of_use).collect()
+}
+
+fn deepest(lines: &[Line], binary: usize, values: &[f64]) -> impl Iterator<Item = Cut> {
+    let violation = |&Line { slot, sign, ends: [at_zero, at_one] }: &Line| {
+        let rise = at_one - at_zero;
+        (at_zero + rise * values[binary] - sign * values[slot as usize]) / rise.abs().max(1e-6)
+    };
+    let mut found = Vec::from_iter(
+        lines.iter().map(|line| (violation(line), *line)).filter(|each| each.0 > LEAST_VIOLATION),
+    );
+    found.order_by(|a, b| b.0.total_cmp(&a.0));
+    found.into_iter().take(MOST_PER_BINARY).map(move |(_, Line { slot, sign, ends: [at_zero, at_one] })| {
+        let fall = Interval::point(at_zero) - Interval::point(at_one);
+        Cut { terms: vec![(slot, Interval::point(sign)), (binary as Slot, fall)], least: at_zero }
+    })
+}
+
+impl Implications {
+    /// Probes the `binaries` that it has not probed yet, in order, for as long as the work lasts.
+    fn probe(&mut self, cuts: &Cuts, binaries: &[usize]) {
+        if self.ranges != cuts.domain.ranges {
+            self.ranges.clone_from(&cuts.domain.ranges);
+            self.lines.clear();
+        }
+        let (mut domain, mut count) = (cuts.domain.clone(), self.lines.values().map(Vec::len).sum::<usize>());
+        let work_limit = domain.work + WORK.0 + WORK.1 * self.ranges.len() as u64;
+        for &binary in binaries {
+            if domain.work < work_limit && count < MOST_LINES && !self.lines.contains_key(&binary) {
+                let lines = lines_of(cuts, &mut domain, binary);
+                count += lines.len();
+                self.lines.insert(binary, lines);
             }
         }
+        self.work += domain.work - cuts.domain.work;
     }
-    found.order_by(|a, b| b.0.total_cmp(&a.0));
-    found.into_iter().take(MOST_PER_BINARY).map(|each| each.1).collect()
 }
 
 impl Generator for Implications {
     fn generate(&mut self, cuts: &mut Cuts, values: &[f64]) -> Vec<Cut> {
-        if !cuts.is_root() || self.rounds >= MOST_ROUNDS {
-            return Vec::new();
-        }
         let doubt = |slot: usize| values[slot].min(1.0 - values[slot]);
         let is_open = |&slot: &usize| {
             cuts.is_live(slot as Slot)
@@ -95,20 +116,23 @@ impl Generator for Implications {
                 && doubt(slot) > 1e-4
         };
         let mut binaries = Vec::from_iter(cuts.form.shape.choices.iter().copied().filter(is_open));
-        if binaries.is_empty() {
-            return Vec::new();
+        let may_probe = cuts.is_root() && self.rounds < MOST_ROUNDS && !binaries.is_empty();
+        if may_probe {
+            binaries.order_by(|&a, &b| doubt(b).total_cmp(&doubt(a)));
+            self.probe(cuts, &binaries);
         }
-        binaries.order_by(|&a, &b| doubt(b).total_cmp(&doubt(a)));
-        let (mut domain, mut found) = (cuts.domain.clone(), Vec::new());
-        let work_limit = domain.work + WORK.0 + WORK.1 * values.len() as u64;
+        // The lines hold within the ranges that they were found in.
+        let is_within = |(range, &scope): (&Interval, &Interval)| range.is_empty() || range.is_within(scope);
+        if cuts.is_root() && !cuts.domain.ranges.iter().zip(&self.ranges).all(is_within) {
+            self.lines.clear();
+        }
+        let mut found = Vec::new();
         for binary in binaries {
-            if domain.work < work_limit {
-                found.extend(cuts_for(cuts, &mut domain, binary, values));
-            }
+            let lines = self.lines.get(&binary).map_or(&[][..], Vec::as_slice);
+            self.work += 20 + 6 * lines.len() as u64;
+            found.extend(deepest(lines, binary, values));
         }
-        // Probes that have found nothing will find little in later rounds.
-        self.rounds += if found.is_empty() { MOST_ROUNDS / 2 } else { 1 };
-        self.work += domain.work - cuts.domain.work;
+        self.rounds += u32::from(may_probe) * if found.is_empty() { MOST_ROUNDS / 2 } else { 1 };
         found
     }
 

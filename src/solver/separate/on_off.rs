@@ -2,6 +2,7 @@
 //! for a class of convex 0-1 mixed integer programs"). A line below the function is lifted, where the binary is off,
 //! to the one value that the function then has.
 
+use crate::domain::Domain;
 use crate::presolve::Formulation;
 use crate::relax::{Curve, Cuts, Recipe, Separator, needed_sides};
 use crate::search::Entry;
@@ -113,8 +114,10 @@ impl OnOff {
             (if off == 0.0 { [when_off, line.offset] } else { [line.offset, when_off] }).map(Interval::point);
         let terms = [(slot, Interval::point(sign)), (argument, -line.slope), (binary, at_zero - at_one)];
         let activity = || terms.iter().map(|&(slot, weight)| weight.lo * values[slot as usize]).sum::<f64>();
-        let is_wanted =
-            values.is_empty() || activity() < at_zero.lo - 1e-7 * (1.0 + values[slot as usize].abs());
+        let is_wanted = values.is_empty() || {
+            let error = at_zero.lo - activity();
+            error > 1e-7 * (1.0 + values[slot as usize].abs()) && cuts.pays(slot, error)
+        };
         Some(
             is_wanted && cuts.add(slot, Recipe { index: index as u32, above: false, at }, &terms, at_zero.lo),
         )
@@ -122,18 +125,25 @@ impl OnOff {
 }
 
 impl Separator for OnOff {
+    fn prepare(&mut self, _: &Domain, _: bool) -> bool {
+        true
+    }
+
     fn restore(&mut self, cuts: &mut Cuts, recipe: Recipe) {
         self.cut(cuts, recipe.index as usize, recipe.at, &[]);
     }
 
     fn separate(&mut self, cuts: &mut Cuts, values: &[f64]) -> bool {
         let mut is_any = false;
-        for (index, &Term { argument, switch, .. }) in self.0.iter().enumerate() {
+        for (index, &Term { slot, argument, switch, .. }) in self.0.iter().enumerate() {
             let (on, rest) = ((values[switch.binary as usize] - switch.off).abs(), switch.value.lo);
             // Where the binary is on, an ordinary tangent is the same cut.
             if (1e-6..1.0 - 1e-6).contains(&on) {
-                is_any |= self.cut(cuts, index, rest + (values[argument as usize] - rest) / on, values)
-                    == Some(true);
+                if self.cut(cuts, index, rest + (values[argument as usize] - rest) / on, values) == Some(true)
+                {
+                    cuts.spare_tangent(slot);
+                    is_any = true;
+                }
             }
         }
         is_any

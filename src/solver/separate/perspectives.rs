@@ -3,8 +3,9 @@
 //! linear in `x` and `t`.
 
 use super::places::Places;
+use crate::domain::Domain;
 use crate::presolve::Formulation;
-use crate::relax::{Curve, Cuts, Recipe, Separator, needed_sides};
+use crate::relax::{Convex, Curve, Cuts, Recipe, Separator, needed_sides};
 use crate::search::Entry;
 use arith::{Binary, Curvature, Interval, Unary};
 use model::{Slot, Step, Tape};
@@ -150,6 +151,18 @@ impl Perspectives {
 }
 
 impl Separator for Perspectives {
+    fn convex_terms(&self) -> Vec<Convex> {
+        let convex = |&Perspective { slot, sign, t, ref linear, ref parts }: &Perspective| {
+            let terms = linear.iter().chain(parts.iter().flat_map(|part| &part.scaled));
+            Convex { slot, sign, leaves: terms.map(|term| term.0).chain([t]).collect() }
+        };
+        self.found.iter().map(convex).collect()
+    }
+
+    fn prepare(&mut self, _: &Domain, _: bool) -> bool {
+        true
+    }
+
     fn start(&mut self, cuts: &mut Cuts, has_basis: bool, _: &[f64]) {
         for index in (0..self.found.len()).filter(|_| !has_basis) {
             let ordinary = |part: &Part| cuts.domain.ranges[part.argument as usize].clamp(1.0);

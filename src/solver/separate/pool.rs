@@ -39,7 +39,6 @@ struct Pooled {
     cut: Cut,
     length: f64,
     age: u32,
-    is_in_program: bool,
 }
 
 /// A family of cuts for a pool.
@@ -65,6 +64,10 @@ pub struct Pool {
     work: u64,
 }
 
+fn recipe(index: u32) -> Recipe {
+    Recipe { index, above: false, at: 0.0 }
+}
+
 impl Pool {
     pub fn of(generator: impl Generator + 'static) -> Box<dyn Separator> {
         let (cuts, active, scope, weights) = Default::default();
@@ -81,10 +84,10 @@ impl Pool {
 
     fn add(&mut self, cuts: &mut Cuts, index: u32) -> bool {
         let Some(each) = self.cuts.get_mut(index as usize).filter(|_| self.is_in_scope) else { return false };
-        let Some(&(slot, _)) = each.cut.terms.first().filter(|_| !each.is_in_program) else { return false };
-        (each.age, each.is_in_program) = (0, true);
+        let Some(&(slot, _)) = each.cut.terms.first() else { return false };
+        each.age = 0;
         self.work += 20 * each.cut.terms.len() as u64;
-        cuts.add(slot, Recipe { index, above: false, at: 0.0 }, &each.cut.terms, each.cut.least)
+        cuts.add(slot, recipe(index), &each.cut.terms, each.cut.least)
     }
 
     /// Takes the cuts in order, but for those that are nearly parallel to one taken before.
@@ -115,12 +118,11 @@ impl Pool {
 }
 
 impl Separator for Pool {
-    /// Takes up a node, whose program has none of the cuts yet.
-    fn prepare(&mut self, domain: &Domain, is_root: bool) {
-        self.active.iter().for_each(|&index| self.cuts[index as usize].is_in_program = false);
+    fn prepare(&mut self, domain: &Domain, is_root: bool) -> bool {
         let is_within = |(range, &scope): (&Interval, &Interval)| range.is_empty() || range.is_within(scope);
         self.is_in_scope = !self.scope.is_empty() && domain.ranges.iter().zip(&self.scope).all(is_within);
         self.work += 2 * self.scope.len() as u64;
+        let cuts_hold = self.is_in_scope;
         if is_root {
             if !self.is_in_scope {
                 self.cuts.clear();
@@ -129,6 +131,7 @@ impl Separator for Pool {
             self.scope.clone_from(&domain.ranges);
             self.is_in_scope = true;
         }
+        cuts_hold
     }
 
     /// Makes a cut of a basis again. Another worker's basis may name another cut, which holds all the same.
@@ -143,16 +146,13 @@ impl Separator for Pool {
         }
         let known = self.cuts.len();
         let found = if known < MOST_IN_ALL { self.generator.generate(cuts, values) } else { Vec::new() };
-        self.cuts.extend(found.into_iter().map(|cut| Pooled {
-            length: cut.length(),
-            cut,
-            age: 0,
-            is_in_program: false,
-        }));
+        self.cuts.extend(found.into_iter().map(|cut| Pooled { length: cut.length(), cut, age: 0 }));
         let mut violated = Vec::new();
         for index in self.active.iter().copied().chain(known as u32..self.cuts.len() as u32) {
             let each = &mut self.cuts[index as usize];
-            if !each.is_in_program {
+            if cuts.has(recipe(index)) {
+                each.age = 0;
+            } else {
                 let efficacy = each.cut.shortfall(values) / each.length;
                 self.work += 10 + 3 * each.cut.terms.len() as u64;
                 each.age = if efficacy > LEAST_EFFICACY { 0 } else { each.age + 1 };
@@ -183,10 +183,6 @@ impl Separator for Pool {
             is_any |= self.add(cuts, place as u32);
         }
         is_any
-    }
-
-    fn forget(&mut self, recipe: Recipe) {
-        self.cuts.get_mut(recipe.index as usize).into_iter().for_each(|each| each.is_in_program = false);
     }
 
     fn error(&mut self, _: &Formulation, _: Recipe, _: &[f64]) -> Option<f64> {

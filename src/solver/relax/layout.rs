@@ -1,0 +1,100 @@
+//! How each slot enters the program, which is settled once for the whole search.
+
+use super::sides::{Sides, convex_sides, needed_sides};
+use crate::presolve::Formulation;
+use arith::Interval;
+use model::{Slot, Step};
+
+/// A longer sum that is an operand has a column, since each cut on it would copy its terms.
+const MAX_INLINED_TERMS: usize = 20;
+
+/// `sign` times the term is a convex function of the `leaves`, and a separator has its tangents.
+pub struct Convex {
+    pub slot: Slot,
+    pub sign: f64,
+    pub leaves: Vec<Slot>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// A variable, or a sum with its own column and row.
+    Linear,
+    /// A sum that is written out wherever it is used.
+    Inlined,
+    /// A function of one slot, convex on each side that is needed, so that its cuts hold in every node.
+    Convex,
+    /// A separator's tangents are all that it needs.
+    Separated,
+    /// It lies within such terms alone, and has no part in the program.
+    Hidden,
+    /// Its cuts depend on the node's ranges.
+    Nonconvex,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Layout {
+    pub roles: Vec<Role>,
+    pub sides: Vec<Sides>,
+    /// The sides on which a tangent holds in every node.
+    pub convex: Vec<Sides>,
+    pub nonconvex_terms: usize,
+}
+
+impl Layout {
+    /// `root` must hold every domain that this will be used on.
+    pub fn new(form: &Formulation, root: &[Interval], mut structures: Vec<Convex>) -> Self {
+        let (tape, sides) = (&form.bounding.tape, needed_sides(&form.bounding, root));
+        let mut convex = convex_sides(tape, root);
+        // A term in a branch has no column where the branch is not taken.
+        if form.shape.has_branches {
+            convex.fill(Sides::default());
+            structures.clear();
+        }
+        let mut leaves: Vec<Option<&[Slot]>> = vec![None; tape.len()];
+        for each in structures.iter().filter(|each| !sides[each.slot as usize].has(-each.sign)) {
+            leaves[each.slot as usize] = Some(&each.leaves);
+        }
+        let is_sum = |slot: usize| matches!(tape.steps()[slot], Step::Sum(..));
+        // Writing out sums within sums could take exponential space.
+        let is_inlined = |slot: usize| {
+            let users = form.shape.users(slot);
+            !users.iter().any(|&user| is_sum(user as usize))
+                && (users.is_empty() || tape.operands(slot).nth(MAX_INLINED_TERMS).is_none())
+        };
+        let (mut roles, mut is_used) = (vec![Role::Linear; tape.len()], vec![false; tape.len()]);
+        tape.outputs.iter().for_each(|&slot| is_used[slot as usize] = true);
+        for slot in (tape.variables()..tape.len()).rev() {
+            roles[slot] = match tape.steps()[slot] {
+                _ if !is_used[slot] => Role::Hidden,
+                Step::Sum(..) if is_inlined(slot) => Role::Inlined,
+                Step::Sum(..) => Role::Linear,
+                _ if leaves[slot].is_some() => Role::Separated,
+                Step::Unary(..)
+                    if convex[slot] != Sides::default() && sides[slot].is_within(convex[slot]) =>
+                {
+                    Role::Convex
+                }
+                _ => Role::Nonconvex,
+            };
+            match roles[slot] {
+                Role::Hidden => {}
+                Role::Separated => {
+                    leaves[slot].into_iter().flatten().for_each(|&leaf| is_used[leaf as usize] = true)
+                }
+                _ => tape.operands(slot).for_each(|operand| is_used[operand] = true),
+            }
+        }
+        let nonconvex_terms = roles.iter().filter(|&&role| role == Role::Nonconvex).count();
+        Self { roles, sides, convex, nonconvex_terms }
+    }
+
+    #[inline]
+    pub fn is_inlined(&self, slot: usize) -> bool {
+        self.roles[slot] == Role::Inlined
+    }
+
+    #[inline]
+    pub fn has_column(&self, slot: usize) -> bool {
+        !matches!(self.roles[slot], Role::Inlined | Role::Hidden)
+    }
+}
