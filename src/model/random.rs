@@ -246,6 +246,24 @@ pub fn feasible_values<'a>(model: &Model, points: &'a [Vec<f64>]) -> Vec<(&'a [f
     feasible.collect()
 }
 
+/// Every whole value of each integer, and the multiples of a half for the others.
+fn grid(model: &Model) -> Vec<Vec<f64>> {
+    model.variables.iter().fold(vec![Vec::new()], |points, variable| {
+        let (range, step) = (variable.limits.outer(), if variable.integer { 1.0 } else { 0.5 });
+        let values = (0..=(range.width() / step) as u32).map(|k| range.lo + f64::from(k) * step);
+        values.flat_map(|x| points.iter().map(move |point| [&point[..], &[x]].concat())).collect()
+    })
+}
+
+/// The feasible points of that grid, each with the objective as minimized.
+pub fn values_on_grid(model: &Model) -> Vec<(Vec<f64>, Interval)> {
+    // The first point only stands in for the one that a random model is built around.
+    let points = [grid(model)[..1].to_vec(), grid(model)].concat();
+    let feasible = feasible_values(model, &points).into_iter();
+    let others = feasible.filter(|each| !std::ptr::eq(each.0, &points[0][..]));
+    others.map(|(point, value)| (point.to_vec(), value)).collect()
+}
+
 /// A model as text, for the message of a failed test.
 pub fn describe(model: &Model) -> String {
     let text = |id: ExprId| model.graph.render(id, &model.variables, 1000);

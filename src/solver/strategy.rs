@@ -16,6 +16,7 @@ pub const STRATEGY: &[Entry] = &[
     separate::aggregation::ENTRY,
     heuristics::start::ENTRY,
     propagate::growth::ENTRY,
+    propagate::buckets::ENTRY,
     propagate::stationary::ENTRY,
     propagate::inclusion::ENTRY,
     heuristics::local_search::ENTRY,

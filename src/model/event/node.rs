@@ -131,6 +131,7 @@ pub enum Technique {
     Branching,
     TangentPlane,
     Exact,
+    Elimination,
 }
 
 impl Technique {
@@ -148,6 +149,7 @@ impl Technique {
             Self::Proof => "feasibility proof",
             Self::Branching => "branching",
             Self::TangentPlane => "tangent-plane test",
+            Self::Elimination => "dynamic programming",
             Self::Exact => "exact arithmetic",
         }
     }

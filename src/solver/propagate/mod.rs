@@ -1,5 +1,6 @@
 //! Propagators: ways to narrow a node or to raise its bound.
 
+pub mod buckets;
 pub mod exact;
 pub mod fixed_rows;
 pub mod growth;
