@@ -12,6 +12,8 @@ pub const STRATEGY: &[Entry] = &[
     separate::perspectives::ENTRY,
     separate::on_off::ENTRY,
     separate::cycles::ENTRY,
+    separate::padberg::ENTRY,
+    separate::rlt::ENTRY,
     separate::implications::ENTRY,
     separate::aggregation::ENTRY,
     heuristics::start::ENTRY,

@@ -124,3 +124,35 @@ pub fn product_identities(
     }
     identities
 }
+
+/// Ties together the products that differ only in how their factors are shifted and scaled, as `(3 + x) * y` and
+/// `(2 + 5 * x) * y` do, by multiplying each out.
+pub fn shifted_identities(graph: &mut Graph, defined: &[ExprId]) -> Vec<Statement> {
+    let core = |id: ExprId| match &graph[id] {
+        Expr::Sum(sum) if sum.terms.len() == 1 => sum.terms[0].1,
+        _ => id,
+    };
+    let mut products = Vec::from_iter(defined.iter().filter_map(|&id| {
+        let Expr::Binary(Binary::Mul, a, b) = graph[id] else { return None };
+        Some(([core(a).min(core(b)), core(a).max(core(b))], id, [a, b]))
+    }));
+    products.sort_unstable();
+    let mut identities = Vec::new();
+    for &(cores, id, factors) in
+        products.chunk_by(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1).flatten()
+    {
+        if factors != cores {
+            let one = graph.at(graph.span(id)).number(1.0);
+            let [left, right] = factors.map(|factor| {
+                let sum = graph.as_sum(factor);
+                [sum.terms[0].clone(), (sum.constant.clone(), one)]
+            });
+            let mut terms = vec![(Real::double(-1.0), id)];
+            for (first, a) in &left {
+                terms.extend(right.iter().map(|(second, b)| (first * second, graph.mul(*a, *b))));
+            }
+            identities.push(Statement::identity(graph.sum(Real::ZERO, terms)));
+        }
+    }
+    identities
+}

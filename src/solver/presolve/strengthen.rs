@@ -36,6 +36,7 @@ pub fn strengthen(
     let defined = ranges::surely_defined(graph, roots.iter().copied());
     if switches.products && !is_late() {
         rows.extend(products::product_identities(graph, rows, &defined, sizes));
+        rows.extend(products::shifted_identities(graph, &defined));
     }
     if switches.conic && !is_late() {
         rows.extend(conic::cone_rows(graph, ranges, rows));

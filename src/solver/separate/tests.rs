@@ -1,23 +1,14 @@
-//! No row of a root's relaxation may exclude a feasible point of a small grid, and each family must find cuts.
+//! No row of a root's relaxation or of its child's may exclude a feasible point of a small grid, and each family must find cuts.
 
-use crate::domain::Domain;
+use crate::domain::{Domain, Reason};
 use crate::presolve::Formulation;
 use crate::relax::{Basis, Relaxation, Start};
 use crate::search::Kind;
 use crate::strategy::STRATEGY;
 use arith::Interval;
 use fastrand::Rng;
-use model::event::Options;
-use model::{Model, filled, random};
-
-/// Every whole value of each integer, and the multiples of a half for the others.
-fn grid(model: &Model) -> Vec<Vec<f64>> {
-    model.variables.iter().fold(vec![Vec::new()], |points, variable| {
-        let (range, step) = (variable.limits.outer(), if variable.integer { 1.0 } else { 0.5 });
-        let values = (0..=(range.width() / step) as u32).map(|k| range.lo + f64::from(k) * step);
-        values.flat_map(|x| points.iter().map(move |point| [&point[..], &[x]].concat())).collect()
-    })
-}
+use model::event::{Options, Technique};
+use model::{filled, random};
 
 /// Checks the rows for 60 random models, and counts the models that got a cut from the separator with this name.
 fn models_with_cuts(name: &str, text: impl Fn(&mut Rng) -> String) -> usize {
@@ -29,10 +20,7 @@ fn models_with_cuts(name: &str, text: impl Fn(&mut Rng) -> String) -> usize {
             Formulation::new(&model, &filled!(Options { without, ..Options::default() })),
             Domain::default(),
         );
-        // The first point only stands in for the one that a random model is built around.
-        let points = [grid(&model)[..1].to_vec(), grid(&model)].concat();
-        let feasible = random::feasible_values(&model, &points);
-        let feasible = Vec::from_iter(feasible.iter().filter(|each| !std::ptr::eq(each.0, &points[0][..])));
+        let feasible = random::values_on_grid(&model);
         if domain.start(&form, &form.declared).and_then(|()| domain.propagate(&form, 9)).is_err() {
             assert!(feasible.is_empty(), "seed {seed}: {text}");
             return false;
@@ -51,23 +39,41 @@ fn models_with_cuts(name: &str, text: impl Fn(&mut Rng) -> String) -> usize {
             &|| false,
         );
         let bound = relaxation.solve(&form, &domain, f64::INFINITY, 24, &|| false).unwrap_or(f64::INFINITY);
-        let mut slots = Vec::new();
-        for (point, value) in feasible {
-            assert!(bound <= value.hi, "seed {seed}: {bound} is above {point:?} in {text}");
-            form.bounding.tape.eval(point.iter().map(|&x| Interval::point(x)), &mut slots);
-            for (entries, limits) in relaxation.separated_rows() {
-                let total = entries
-                    .iter()
-                    .fold(Interval::ZERO, |sum, &(slot, weight)| sum + weight * slots[slot as usize]);
-                assert!(
-                    random::overlap(total, limits),
-                    "seed {seed}: {entries:?} in {limits:?} cuts off {point:?} in {text}"
-                );
+        let has_cuts = relaxation.separated_rows().next().is_some();
+        let check = |relaxation: &Relaxation, domain: &Domain, bound: f64| {
+            let mut slots = Vec::new();
+            let is_inside =
+                |point: &[f64]| domain.ranges.iter().zip(point).all(|(range, &x)| range.contains(x));
+            for (point, value) in feasible.iter().filter(|each| is_inside(&each.0)) {
+                assert!(bound <= value.hi, "seed {seed}: {bound} is above {point:?} in {text}");
+                form.bounding.tape.eval(point.iter().map(|&x| Interval::point(x)), &mut slots);
+                for (entries, limits) in relaxation.separated_rows() {
+                    let total = entries
+                        .iter()
+                        .fold(Interval::ZERO, |sum, &(slot, weight)| sum + weight * slots[slot as usize]);
+                    assert!(
+                        random::overlap(total, limits),
+                        "seed {seed}: {entries:?} in {limits:?} cuts off {point:?} in {text}"
+                    );
+                }
             }
+        };
+        check(&relaxation, &domain, bound);
+        // A child makes the cuts of the root's basis again.
+        let (variable, basis) = (seed as usize % form.variables(), relaxation.basis.clone());
+        let half = Interval::at_least(domain.ranges[variable].mid());
+        let child = domain.restrict(&form, variable, half, Reason::of(Technique::Branching));
+        if child.and_then(|()| domain.propagate(&form, 9)).is_ok() {
+            relaxation.build(&form, &domain, Start { basis: &basis, guide: &[], is_root: false }, &|| false);
+            let bound =
+                relaxation.solve(&form, &domain, f64::INFINITY, 6, &|| false).unwrap_or(f64::INFINITY);
+            check(&relaxation, &domain, bound);
         }
-        relaxation.separated_rows().next().is_some()
+        has_cuts
     };
-    random::seeds(60).filter(has_cuts).count()
+    let count = random::seeds(60).filter(has_cuts).count();
+    println!("{name}: {count}");
+    count
 }
 
 fn line(rng: &mut Rng, terms: &[&str]) -> String {
@@ -96,6 +102,62 @@ fn mixed_integer(rng: &mut Rng) -> String {
 fn roundings_keep_every_feasible_point() {
     assert!(models_with_cuts("mir", mixed_integer) > 15);
     assert!(models_with_cuts("gomory", mixed_integer) > 15);
+}
+
+#[test]
+fn a_count_in_the_objective_is_rounded_and_keeps_every_feasible_point() {
+    let text = |rng: &mut Rng| {
+        let row =
+            |index| format!("c{index}: {} >= {};", line(rng, &["n[1]", "n[2]", "n[3]", "x"]), rng.u8(1..9));
+        let rows = String::from_iter((0..3).map(row));
+        let last = [-1, 1, 2][rng.usize(..3)];
+        format!(
+            "var n{{1..3}} integer in [-1, 3]; var x in [0, 1]; minimize f: 0.3 * (n[1] + n[2] + {last} * n[3]) + 0.1 * x; {rows}"
+        )
+    };
+    assert!(models_with_cuts("gomory", text) > 15);
+}
+
+#[test]
+fn rows_times_factors_keep_every_feasible_point() {
+    let text = |rng: &mut Rng| {
+        let products =
+            ["x * y", "x * z", "x * a", "y * z", "a * n", "a * y", "n * z", "x^2", "(2 - 3 * x) * (y + 1)"];
+        let products = Vec::from_iter(products.into_iter().filter(|_| rng.u8(..4) > 0).chain(["n * x"]));
+        let row = |index| {
+            let terms = ["y", "z", "x", "a", "n"]
+                .map(|term| format!("{} * {term}", [-2, -1, 1, 1, 3][rng.usize(..5)]));
+            format!(
+                "c{index}: {} {} {};",
+                terms[..rng.usize(3..=5)].join(" + "),
+                ["<=", ">=", "="][rng.usize(..3)],
+                rng.u8(..4)
+            )
+        };
+        let rows = String::from_iter((0..2).map(row));
+        format!(
+            "var x in [-1, 2]; var y in [0.5, 2]; var z in [-2, 1]; var a binary; var n integer in [1, 3];
+            maximize f: {}; {rows}",
+            line(rng, &products)
+        )
+    };
+    assert!(models_with_cuts("rlt", text) > 8);
+}
+
+#[test]
+fn cliques_of_products_keep_every_point_between_the_corners() {
+    let text = |rng: &mut Rng| {
+        let all = ["x[1]", "x[2]", "x[3]", "x[4]", "x[5]", "y", "z"];
+        let pairs = (0..7).flat_map(|i| (0..i).map(move |j| (all[i], all[j])));
+        let terms = pairs.map(|(a, b)| format!("{} * {a} * {b}", rng.u8(..12).min(3)));
+        let products = Vec::from_iter(terms).join(" + ");
+        let rate = rng.u8(3..10);
+        format!(
+            "var x{{1..5}} binary; var y in [0, 1]; var z in [0, 1]; minimize f: {products} - {rate} * ({});",
+            all.join(" + ")
+        )
+    };
+    assert!(models_with_cuts("padberg", text) > 20);
 }
 
 #[test]
