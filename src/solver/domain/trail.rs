@@ -4,6 +4,9 @@ use super::{Change, Domain, Pending, Reason};
 use crate::presolve::Formulation;
 use arith::Interval;
 use model::Slot;
+use model::event::Technique;
+
+const PROBE_SWEEPS: usize = 2;
 
 /// A moment to come back to.
 #[derive(Clone, Debug)]
@@ -40,6 +43,19 @@ impl Domain {
         mark.live.iter().for_each(|live| self.live.clone_from(live));
     }
 
+    /// The slots that FBBT narrows where one has this value, in order and with their ranges. `None` if it cannot have it.
+    pub fn probe(&mut self, form: &Formulation, slot: usize, value: f64) -> Option<Vec<(Slot, Interval)>> {
+        let mark = self.mark(form);
+        let outcome = self.restrict(form, slot, Interval::point(value), Reason::of(Technique::Shaving));
+        let changes = outcome.and_then(|()| self.propagate(form, PROBE_SWEEPS)).ok().map(|()| {
+            Vec::from_iter(
+                self.changed_since(&mark).into_iter().map(|slot| (slot, self.ranges[slot as usize])),
+            )
+        });
+        self.undo(&mark);
+        changes
+    }
+
     /// Each slot that has changed since `mark`, once and in order.
     pub fn changed_since(&self, mark: &Mark) -> Vec<Slot> {
         let mut changed = Pending::default();
@@ -58,7 +74,7 @@ impl Domain {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use model::event::{Options, Technique};
+    use model::event::Options;
     use model::random::{self, Family};
 
     #[test]

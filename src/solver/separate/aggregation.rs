@@ -8,6 +8,7 @@ use crate::presolve::Formulation;
 use crate::relax::{Cuts, Separator};
 use crate::search::Entry;
 use arith::Interval;
+use model::Step;
 
 pub const ENTRY: Entry = Entry::separator("mir", "mixed-integer rounding of sums of a few rows", detect);
 
@@ -56,7 +57,10 @@ impl Aggregation {
         self.rounding.survey(cuts, values);
         (self.bounds, self.links) = (vec![None; values.len()], vec![[None; 2]; values.len()]);
         self.failures.resize(values.len(), 0);
-        let (is_integer, mut starts) = (|slot: u32| cuts.form.shape.is_integer[slot as usize], Vec::new());
+        // A product of integers is held only by its envelope, so it is eliminated like a continuous column.
+        let is_product = |slot: usize| matches!(cuts.form.bounding.tape.steps()[slot], Step::Binary(..));
+        let is_integer = |slot: u32| cuts.form.shape.is_integer[slot as usize] && !is_product(slot as usize);
+        let mut starts = Vec::new();
         for row in (0..cuts.row_count()).filter(|&row| cuts.standing_slot(row).is_some()) {
             let (entries, slacks) = (cuts.row(row).0, self.slacks(cuts, row));
             let is_bound = matches!(entries, [a, b] if is_integer(a.0) != is_integer(b.0));

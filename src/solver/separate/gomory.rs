@@ -99,7 +99,7 @@ impl Generator for Gomory {
         if doubt(total) > LEAST_FRACTION {
             self.sum_up(cuts, &self.count.clone());
             let cut = self.round_count(cuts, total);
-            found.extend(cut.or_else(|| self.rounding.round(cuts, values, self.count.len() + most_terms)));
+            found.extend(cut.or_else(|| self.rounding.round(cuts, values, usize::MAX)));
         }
         found
     }

@@ -145,6 +145,25 @@ fn rows_times_factors_keep_every_feasible_point() {
 }
 
 #[test]
+fn rows_times_factors_that_binaries_switch_keep_every_feasible_point() {
+    let text = |rng: &mut Rng| {
+        let switch =
+            ["f <= 3 * a", "f + 2 * a <= 3", "f >= 2 * a; again: f <= 1 + 2 * a", "f + c <= 1 + 5 * b"];
+        let limit = ["c + 2 * a <= 3", "c - 2 * a + b <= 1", "c >= 2.5 * a", "c + a - 2 * b = 1"];
+        format!(
+            "var f in [0, 3]; var c in [0.5, 3]; var a binary; var b binary; maximize p: {} * f * c + {};
+            switch: {}; limit: {}; cap: f <= {};",
+            [-4, 4, 6][rng.usize(..3)],
+            line(rng, &["f", "c", "a", "b"]),
+            switch[rng.usize(..4)],
+            limit[rng.usize(..4)],
+            ["1.5 + b", "4 - c", "c + a"][rng.usize(..3)]
+        )
+    };
+    assert!(models_with_cuts("rlt", text) > 5);
+}
+
+#[test]
 fn cliques_of_products_keep_every_point_between_the_corners() {
     let text = |rng: &mut Rng| {
         let all = ["x[1]", "x[2]", "x[3]", "x[4]", "x[5]", "y", "z"];

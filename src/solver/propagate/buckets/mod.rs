@@ -36,7 +36,7 @@ pub const ENTRY: Entry = Entry {
 const MAX_WIDTH: usize = 24;
 const MAX_BYTES: f64 = 6e8;
 /// The work for an entry of a bucket.
-const ENTRY_WORK: f64 = 8.0;
+const ENTRY_WORK: f64 = 12.0;
 /// The work that it may take at once: so much for each nonlinear term, and so much for each pair of them.
 const ALLOWANCE: (f64, f64) = (40_000.0, 400.0);
 /// Orders are tried until they have taken this share of the work that the best needs, or of the allowance.
