@@ -1,5 +1,6 @@
 //! Propagators: ways to narrow a node or to raise its bound.
 
+pub mod buckets;
 pub mod conflicts;
 pub mod exact;
 pub mod fixed_rows;
