@@ -12,6 +12,7 @@ import time
 from contextlib import redirect_stdout
 from pathlib import Path
 
+from performance_profile import draw
 from runs import GAP, Problem, Run, print_header, print_row, problems_in, run, shifted_mean
 
 
@@ -56,6 +57,7 @@ def main() -> int:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--time-limit", type=float, default=10.0)
     parser.add_argument("--by-size", action="store_true", help="also a table by the number of variables")
+    parser.add_argument("--picture", type=Path, help="write a performance profile to this SVG file")
     arguments = parser.parse_args()
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
@@ -71,6 +73,8 @@ def main() -> int:
     if not ours:
         raise SystemExit(f"{arguments.folder} holds no problems")
 
+    if arguments.picture:
+        arguments.picture.write_text(draw({"Boxwood": ours, "SCIP": theirs}), encoding="utf-8")
     if arguments.by_size:
         print_by_size(problems, ours, theirs)
     print_header(f"of {len(ours)}", "closed", "proved", "shifted geometric mean")
