@@ -24,6 +24,7 @@ pub const STRATEGY: &[Entry] = &[
     propagate::stationary::ENTRY,
     propagate::inclusion::ENTRY,
     heuristics::local_search::ENTRY,
+    heuristics::annealing::ENTRY,
     heuristics::diving::ENTRY,
     heuristics::neighbourhoods::ENTRY,
     propagate::phases::ENTRY,

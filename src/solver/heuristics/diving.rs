@@ -3,10 +3,10 @@
 
 use super::finder::Finder;
 use super::local_search::is_on;
+use super::resolver::{Resolved, Resolver};
 use super::rounding::{PROPAGATED, fix_near, moderate, round, start_of};
 use crate::domain::{Domain, Mark};
 use crate::nlp::Local;
-use crate::relax::{Basis, Relaxation, Start};
 use crate::search::{Context, Entry, Heuristic, Kind, Ration, Stage};
 use crate::verify::allowed;
 use arith::Interval;
@@ -18,35 +18,39 @@ pub const ENTRY: Entry = Entry {
     summary: "dives through the integers for a first point",
     bounds: false,
     stage: Stage::Points,
-    ration: Ration::FREE,
+    ration: Ration::fixed(0.4),
     kind: Kind::Heuristic(|form| {
         let has_integers = form.shape.choices.first().is_some_and(|&slot| slot < form.variables());
         (is_on(form) && has_integers).then(|| Box::new(Diving::default()) as _)
     }),
 };
 
-/// Of all the work, until there is a point.
-const SHARE: f64 = 0.4;
 /// Most searches have a point before this many nodes have had their roundings.
-const PATIENCE: u64 = 8;
+const PATIENCE: u64 = 4;
 const INTEGRAL: f64 = 1e-6;
 /// A dive in the LP may back up this often, and by one more for each dive before it.
 const BACKTRACKS: u64 = 20;
-/// The share of the fractional integers that a dive fixes after each local solve.
+/// The share of the fractional integers that a dive fixes after each solve. In the LP it falls by the second number
+/// at each failure.
 const BATCH: f64 = 0.3;
+const BATCH_FALL: f64 = 3.0;
+/// Dives with local solves begin once so many in the LP have ended at integers that had no point, and then take at most
+/// this share of those dives' work.
+const MISLED: u64 = 3;
+const LOCAL_SHARE: f64 = 0.5;
 
 #[derive(Clone, Default)]
 struct Diving {
     finder: Finder,
     local: Local,
-    /// Its own, so that the node's solution stays as it is, and the work that it came with.
-    relaxation: Option<(Relaxation, u64)>,
-    basis: Basis,
+    resolver: Resolver,
     /// By variable: how often fixing it has left nothing (Boussemart and others, "Boosting systematic search by
     /// weighting constraints").
     failures: Vec<f64>,
     turns: u64,
+    /// Of the dives in the LP: how many there have been, and how many got to whole values.
     dives: u64,
+    leaves: u64,
     /// Of the dives in the LP, and of the others.
     spent: [u64; 2],
 }
@@ -61,72 +65,77 @@ fn open_integers<'a>(cx: &'a Context, domain: &'a Domain) -> impl Iterator<Item 
 }
 
 impl Diving {
-    /// Rounds what is left near `hint`, which has a value for each slot, and solves locally.
-    fn finish(&mut self, cx: &mut Context, domain: &mut Domain, hint: &[f64]) {
-        if round(cx.form, domain, Some(hint)).is_ok() {
-            let start = domain.variables(cx.form).iter().zip(hint).map(|(&range, &x)| moderate(range, x));
-            self.finder.point = start.collect();
-            self.finder.settle(cx.form, Some(domain));
-            self.finder.descend(cx.form, cx.host, cx.journal);
-        }
+    /// Narrows one variable, and says whether propagation allows that.
+    fn narrow(cx: &Context, domain: &mut Domain, (slot, side): (usize, Interval)) -> bool {
+        domain.restrict(cx.form, slot, side, PROPAGATED).and_then(|()| domain.propagate(cx.form, 3)).is_ok()
     }
 
-    /// Narrows one variable, and says whether the LP still has a solution, which it then leaves in `values`.
-    fn try_side(
-        &mut self,
-        cx: &Context,
-        domain: &mut Domain,
-        (slot, side): (usize, Interval),
-        values: &mut Vec<f64>,
-    ) -> bool {
-        let (form, is_ending) = (cx.form, &|| cx.host.is_ending());
-        let Some((relaxation, _)) = &mut self.relaxation else { return false };
-        let is_solved =
-            domain.restrict(form, slot, side, PROPAGATED).and_then(|()| domain.propagate(form, 3)).is_ok()
-                && {
-                    relaxation.build(
-                        form,
-                        domain,
-                        Start { basis: &self.basis, guide: &[], is_root: false },
-                        is_ending,
-                    );
-                    relaxation.solve(form, domain, f64::INFINITY, 2, is_ending).is_ok() && relaxation.solved
-                };
-        if is_solved {
-            self.basis.copy_from(&relaxation.basis);
-            values.clone_from(&relaxation.values);
-        }
-        self.failures[slot] += f64::from(!is_solved);
-        is_solved
-    }
-
-    /// Depth first, with the variables that have failed most taken first.
-    fn dive_in_lp(&mut self, cx: &mut Context, domain: &mut Domain) {
-        let Some(node) = cx.relaxation.as_deref() else { return };
-        self.relaxation.get_or_insert_with(|| (node.clone(), node.work()));
-        self.basis.copy_from(&node.basis);
-        self.failures.resize(cx.form.variables(), 0.0);
-        self.failures.iter_mut().for_each(|failures| *failures *= 0.9);
-        let (mut values, rng) = (node.values.clone(), &mut Rng::with_seed(self.dives));
-        let (mut others, mut backtracks) = (Vec::<(Mark, usize, Interval)>::new(), BACKTRACKS + self.dives);
+    /// The fractional integers with their two sides, in the order in which to try them. Those that have failed most
+    /// come first.
+    fn splits(&self, cx: &Context, domain: &Domain, rng: &mut Rng) -> Vec<(usize, [Interval; 2])> {
+        let values = &self.resolver.values;
         // How far past the middle a value may lie and still be rounded up.
         let lean = [0.5, 0.1, 0.0][self.dives as usize % 3];
+        let split = |j: usize| {
+            let (floor, part) = (values[j].floor(), values[j] - values[j].floor());
+            let is_up = part > 2.0 * lean * rng.f64();
+            let (down, up) = (Interval::at_most(floor), Interval::at_least(floor + 1.0));
+            (
+                (1.0 + self.failures[j]) * (part + 0.3 * rng.f64()),
+                (j, if is_up { [up, down] } else { [down, up] }),
+            )
+        };
+        let mut splits =
+            Vec::from_iter(open_integers(cx, domain).filter(|&j| fraction(values[j]) > INTEGRAL).map(split));
+        splits.order_by(|a, b| b.0.total_cmp(&a.0));
+        splits.into_iter().map(|split| split.1).collect()
+    }
+
+    /// Depth first. Several integers are narrowed for each solve, until that first fails.
+    fn dive_in_lp(&mut self, cx: &mut Context, domain: &mut Domain) {
+        if !self.resolver.take_up(cx) {
+            return;
+        }
+        self.failures.resize(cx.form.variables(), 0.0);
+        self.failures.iter_mut().for_each(|failures| *failures *= 0.9);
         self.dives += 1;
+        let (rng, mut batch) = (&mut Rng::with_seed(self.dives), BATCH);
+        let mut backtracks = BACKTRACKS + self.dives;
+        let mut others = Vec::<(Mark, usize, Interval)>::new();
         for _ in 0..20 * cx.form.shape.choices.len() as u64 + 2 * backtracks {
-            let fractional = open_integers(cx, domain).filter(|&slot| fraction(values[slot]) > INTEGRAL);
-            let scored = fractional
-                .map(|j| ((1.0 + self.failures[j]) * (values[j] - values[j].floor() + 0.3 * rng.f64()), j));
-            let Some((_, slot)) = scored.max_by(|a, b| a.0.total_cmp(&b.0)) else {
-                return self.finish(cx, domain, &values);
+            let splits = self.splits(cx, domain, rng);
+            let Some(&(slot, sides)) = splits.first() else {
+                self.leaves += 1;
+                if round(cx.form, domain, Some(&self.resolver.values)).is_ok() {
+                    self.finder.descend_near(cx, domain, &self.resolver.values, self.resolver.bound);
+                }
+                return;
             };
-            let floor = values[slot].floor();
-            let mut sides = [Interval::at_most(floor), Interval::at_least(floor + 1.0)];
-            if values[slot] - floor > 2.0 * lean * rng.f64() {
-                sides.reverse();
+            let (mark, count) = (domain.mark(cx.form), (batch * splits.len() as f64) as usize);
+            if count > 1 {
+                for &(slot, sides) in &splits[..count] {
+                    let mark = domain.mark(cx.form);
+                    if !Self::narrow(cx, domain, (slot, sides[0])) {
+                        domain.undo(&mark);
+                    }
+                }
+                if domain.changed_since(&mark).is_empty()
+                    || self.resolver.solve(cx, domain) != Resolved::Solved
+                {
+                    domain.undo(&mark);
+                    batch /= BATCH_FALL;
+                } else {
+                    others.push((mark, slot, sides[1]));
+                }
+                if cx.host.is_ending() {
+                    return;
+                }
+                continue;
             }
-            others.push((domain.mark(cx.form), slot, sides[1]));
+            others.push((mark, slot, sides[1]));
             let mut next = (slot, sides[0]);
-            while !self.try_side(cx, domain, next, &mut values) {
+            while !(Self::narrow(cx, domain, next) && self.resolver.solve(cx, domain) == Resolved::Solved) {
+                self.failures[next.0] += 1.0;
                 let Some((mark, slot, side)) =
                     others.pop().filter(|_| backtracks > 0 && !cx.host.is_ending())
                 else {
@@ -181,8 +190,8 @@ impl Diving {
                 }
             }
         }
-        if !hint.is_empty() {
-            self.finish(cx, domain, &hint);
+        if !hint.is_empty() && round(form, domain, Some(&hint)).is_ok() {
+            self.finder.descend_near(cx, domain, &hint, cx.bound);
         }
     }
 }
@@ -190,11 +199,12 @@ impl Diving {
 impl Heuristic for Diving {
     fn search(&mut self, cx: &mut Context, domain: &mut Domain) {
         self.turns += 1;
-        if self.turns <= PATIENCE || cx.host.to_beat().is_finite() || !cx.turn.affords(SHARE) {
+        if self.turns <= PATIENCE || cx.host.to_beat().is_finite() {
             return;
         }
         let (mark, before) = (domain.mark(cx.form), self.work() + domain.work);
-        let is_local = cx.relaxation.is_none() || self.spent[0] > self.spent[1];
+        let is_due = self.leaves >= MISLED && (self.spent[1] as f64) < LOCAL_SHARE * self.spent[0] as f64;
+        let is_local = cx.relaxation.is_none() || is_due;
         if is_local {
             self.dive_in_nlp(cx, domain)
         } else {
@@ -205,7 +215,6 @@ impl Heuristic for Diving {
     }
 
     fn work(&self) -> u64 {
-        let relaxed = self.relaxation.as_ref().map_or(0, |(relaxation, start)| relaxation.work() - start);
-        self.finder.work() + self.local.work() + relaxed
+        self.finder.work() + self.local.work() + self.resolver.work
     }
 }

@@ -2,9 +2,10 @@
 
 use crate::domain::Domain;
 use crate::heuristics::piece;
-use crate::nlp::Local;
+use crate::heuristics::rounding::moderate;
+use crate::nlp::{Local, MAX_DENSE};
 use crate::presolve::{Formulation, SizeLimit};
-use crate::search::{Host, Journal};
+use crate::search::{Context, Host, Journal};
 use crate::verify::{Candidate, Prover, allowed};
 use arith::Interval;
 use model::Step;
@@ -15,10 +16,17 @@ const SMOOTH_PIECE: SizeLimit =
     SizeLimit { technique: "a second try at a proof on the rebuilt problem", most: 500, of: "variables" };
 /// With more variables, a feasible start is proved before a local solve, which may not end in time.
 const MAX_QUICK_SOLVE: usize = 200;
+/// A feasible start within this share of the gap of its bound leaves a local solve nothing to gain.
+const ATTAINED: f64 = 0.1;
 
 /// Whether the problem is linear once its whole variables are fixed.
 pub(super) fn is_linear(form: &Formulation) -> bool {
     form.stated.tape.steps().iter().all(|step| matches!(step, Step::Var | Step::Sum(..)))
+}
+
+/// The context's incumbent is from before this stage, in which another heuristic may have found a better one.
+pub(super) fn latest_incumbent(cx: &Context) -> Option<Vec<f64>> {
+    cx.host.incumbent(&mut 0).filter(|point| point.len() == cx.form.variables())
 }
 
 #[derive(Clone, Debug, Default)]
@@ -117,15 +125,23 @@ impl Finder {
         on_piece.flatten().into_iter().chain(found).fold(false, |taken, found| is_taken(found) | taken)
     }
 
-    /// Solves locally from the settled point, and proves the result.
-    pub(super) fn descend(&mut self, form: &Formulation, host: &dyn Host, journal: &mut Journal) -> bool {
-        let was_promising = self.is_promising(form, host);
+    /// Solves locally from the settled point, and proves the result. No point with its choices is below `bound`.
+    pub(super) fn descend(
+        &mut self,
+        form: &Formulation,
+        bound: f64,
+        host: &dyn Host,
+        journal: &mut Journal,
+    ) -> bool {
+        let (was_promising, objective) = (self.is_promising(form, host), self.objective(form));
+        let enough = bound + ATTAINED * host.gap_at(objective);
+        let is_optimal = objective <= enough && form.variables() > MAX_DENSE;
         let mut found = false;
-        if was_promising && form.variables() > MAX_QUICK_SOLVE {
+        if was_promising && (is_optimal || form.variables() > MAX_QUICK_SOLVE) {
             found = self.prove(form, host);
             journal.book(Technique::Proof, found);
             // The relaxation of a linear problem finds its better points.
-            if found && form.switches.lp && is_linear(form) {
+            if found && (is_optimal && host.to_beat() <= enough || form.switches.lp && is_linear(form)) {
                 return true;
             }
         }
@@ -143,6 +159,14 @@ impl Finder {
         direct.is_some_and(|direct| host.offer(direct)) || found
     }
 
+    /// Descends from `hint`, which has a value for each slot, taken into a domain whose choices are fixed.
+    pub(super) fn descend_near(&mut self, cx: &mut Context, rounded: &Domain, hint: &[f64], bound: f64) {
+        self.point =
+            rounded.variables(cx.form).iter().zip(hint).map(|(&range, &x)| moderate(range, x)).collect();
+        self.settle(cx.form, Some(rounded));
+        self.descend(cx.form, bound, cx.host, cx.journal);
+    }
+
     /// Tries to prove `point` feasible, and solves locally from it if `improve` says so.
     pub fn try_point(&mut self, form: &Formulation, point: &[f64], improve: bool, host: &dyn Host) {
         self.point.clear();
@@ -150,7 +174,7 @@ impl Finder {
         self.settle(form, None);
         self.prove(form, host);
         if improve && form.switches.local {
-            self.descend(form, host, &mut Journal::default());
+            self.descend(form, f64::NEG_INFINITY, host, &mut Journal::default());
         }
     }
 }

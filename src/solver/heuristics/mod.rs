@@ -1,5 +1,6 @@
 //! Heuristics: ways to find points.
 
+pub(crate) mod annealing;
 pub(crate) mod diving;
 mod finder;
 pub(crate) mod local_search;
@@ -7,7 +8,9 @@ pub(crate) mod miranda;
 pub(crate) mod neighbourhoods;
 mod piece;
 pub(crate) mod rays;
+mod resolver;
 mod rounding;
 pub(crate) mod start;
+mod walk;
 
 pub use finder::Finder;

@@ -2,7 +2,7 @@
 //! relaxation agree are fixed first (Danna, Rothberg and Le Pape, "Exploring relaxation induced neighborhoods to
 //! improve MIP solutions"), or with no incumbent those that are whole already (Berthold, "RENS: the optimal rounding").
 
-use super::finder::Finder;
+use super::finder::{Finder, latest_incumbent};
 use super::local_search::is_on;
 use crate::domain::Domain;
 use crate::presolve::Formulation;
@@ -10,19 +10,39 @@ use crate::search::{Context, Entry, Heuristic, Kind, Ration, Stage, Subsearch};
 use fastrand::Rng;
 use model::event::Technique;
 use model::{Constraint, ExprId, Model, Objective, Sort, Variable};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 pub const ENTRY: Entry = Entry {
     name: "neighbourhoods",
     summary: "searches with most integers fixed as in the incumbent or the relaxation",
     bounds: false,
     stage: Stage::Points,
-    ration: Ration { least: 0.06, most: 0.5, per_gain: 0.6, memory: 0.25, ..Ration::NONE },
+    ration: Ration { least: 0.04, most: 0.5, per_gain: 0.35, memory: 0.4, ..Ration::NONE },
     kind: Kind::Heuristic(detect),
 };
 
 const LEAST_INTEGERS: usize = 8;
 /// A search is given this much work, and this much more for each slot of the whole problem.
 const WORK: (u64, u64) = (10_000_000, 20_000);
+/// Or the work of all earlier searches over this, so that a long run gets to larger neighbourhoods.
+const PATIENCE: u64 = 20;
+/// A short search is not repaid for a strong root or for hard tries at a proof.
+const LEFT_OUT: &[&str] = &[
+    ENTRY.name,
+    "annealing",
+    "diving",
+    "start",
+    "pieces",
+    "miranda",
+    "exact",
+    "tighten",
+    "probing",
+    "gomory",
+    "mir",
+    "implications",
+    "cycles",
+];
 /// What copying the problem takes for each slot.
 const COPY_WORK: u64 = 1000;
 /// The share of the integers that stay free at first. It grows by this factor after a search that ends, and shrinks
@@ -31,6 +51,22 @@ const FIRST_SHARE: f64 = 0.3;
 const GROWTH: f64 = 1.3;
 /// A point must close this share of the gap.
 const LEAST_GAIN: f64 = 1e-3;
+
+/// Which integers stay free.
+#[derive(Clone, Copy)]
+enum Rule {
+    /// Those on which the centre and the relaxation differ most.
+    Disputed,
+    /// Those nearest to a random variable, through short rows.
+    Connected,
+    /// Any, and rather those that are not zero.
+    Random,
+    /// Variables that are declared together belong together.
+    Run,
+}
+
+const RULES: [Rule; 6] =
+    [Rule::Disputed, Rule::Connected, Rule::Random, Rule::Disputed, Rule::Connected, Rule::Run];
 
 #[derive(Clone)]
 struct Neighbourhoods {
@@ -81,21 +117,44 @@ fn restricted(form: &Formulation, fixed: &[Option<f64>], start: &[f64]) -> (Mode
     (part, free)
 }
 
+/// Each slot's distance from the `seeds`. A way through a step is about as long as the step has operands.
+fn distances(form: &Formulation, seeds: &[usize], rng: &mut Rng) -> Vec<u64> {
+    let tape = &form.bounding.tape;
+    let mut distances = vec![u64::MAX; tape.len()];
+    let mut queue = BinaryHeap::from_iter(seeds.iter().map(|&slot| Reverse((0, slot))));
+    while let Some(Reverse((distance, slot))) = queue.pop() {
+        if distances[slot] == u64::MAX && slot != form.bounding.objective as usize {
+            distances[slot] = distance;
+            let onward = distance + tape.operands(slot).count() as u64 * rng.u64(100..150);
+            let neighbours =
+                tape.operands(slot).chain(form.shape.users(slot).iter().map(|&user| user as usize));
+            queue.extend(
+                neighbours.filter(|&next| distances[next] == u64::MAX).map(|next| Reverse((onward, next))),
+            );
+        }
+    }
+    distances
+}
+
 impl Neighbourhoods {
     /// The integers to fix, at their values in `centre`.
     fn choose(&self, form: &Formulation, centre: &[f64], relaxed: &[f64]) -> Vec<Option<f64>> {
         let rng = &mut Rng::with_seed(self.searches);
-        // Variables that are declared together belong together, so some searches free a run of them.
+        let rule = RULES[self.searches as usize % RULES.len()];
+        let seeds = [rng.usize(..form.variables()), rng.usize(..form.variables())];
+        let distances =
+            if matches!(rule, Rule::Connected) { distances(form, &seeds, rng) } else { Vec::new() };
         let (count, first) = (self.integers.len(), rng.usize(..self.integers.len()));
         let freedom = |(place, &j): (usize, &usize)| {
             let (apart, run) = (
                 (centre[j].round() - relaxed[j]).abs().min(1.0),
                 ((first + place) % count) as f64 / count as f64,
             );
-            let score = match self.searches % 4 {
-                0 | 2 => apart + 0.01 * rng.f64(),
-                1 => 0.3 * apart + rng.f64() + 0.3 * f64::from(centre[j].round() != 0.0),
-                _ => run + 0.1 * apart,
+            let score = match rule {
+                Rule::Disputed => apart + 0.01 * rng.f64(),
+                Rule::Connected => rng.f64() - distances[j] as f64,
+                Rule::Random => 0.3 * apart + rng.f64() + 0.3 * f64::from(centre[j].round() != 0.0),
+                Rule::Run => run + 0.1 * apart,
             };
             (score, j)
         };
@@ -112,14 +171,14 @@ impl Neighbourhoods {
 impl Heuristic for Neighbourhoods {
     fn search(&mut self, cx: &mut Context, domain: &mut Domain) {
         let (form, host, slots) = (cx.form, cx.host, domain.ranges.len() as u64);
-        let work = WORK.0 + WORK.1 * slots;
+        let work = (WORK.0 + WORK.1 * slots).max(self.work / PATIENCE);
         cx.turn.is_free = true;
         let is_due = cx.turn.budget >= work && cx.bound < host.cutoff() && !host.is_ending();
         let Some(relaxed) = cx.hint().filter(|_| is_due) else {
             cx.turn.is_idle = true;
             return;
         };
-        let centre = if cx.incumbent.is_empty() { &relaxed[..form.variables()] } else { cx.incumbent };
+        let centre = &latest_incumbent(cx).unwrap_or_else(|| relaxed[..form.variables()].to_vec());
         let fixed = self.choose(form, centre, relaxed);
         let ((part, free), mut point) = (restricted(form, &fixed, centre), centre.to_vec());
         let gain = LEAST_GAIN * (host.to_beat() - cx.bound);
@@ -130,7 +189,7 @@ impl Heuristic for Neighbourhoods {
             level,
             gain.max(host.gap_at(level.min(cx.bound.abs()).min(1e30))),
             work,
-            ENTRY.name,
+            LEFT_OUT,
             cx,
         );
         self.work += slice.work + COPY_WORK * slots;

@@ -39,7 +39,7 @@ impl Heuristic for Start {
             let ranges = domain.variables(form).iter().enumerate();
             self.finder.point = ranges.map(|(j, &range)| start_of(form, j, range)).collect();
             self.finder.settle(form, (!is_given(form)).then_some(domain));
-            self.finder.descend(form, cx.host, cx.journal);
+            self.finder.descend(form, f64::NEG_INFINITY, cx.host, cx.journal);
         }
         domain.undo(&mark);
     }

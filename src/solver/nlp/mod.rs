@@ -28,6 +28,8 @@ pub struct Local {
     interior: Interior,
     /// Dense solves that have failed with no point known.
     failures: u64,
+    /// The last dense solve took all of its iterations.
+    ran_out: bool,
     qp: Qp,
     scales: Vec<f64>,
     /// The largest scaled slope of each row.
@@ -60,6 +62,23 @@ impl Local {
         Some((system, system.supports.as_ref().filter(|_| self.patch.free.len() <= MAX_DENSE)?))
     }
 
+    /// The dense method crawls where the optimum is degenerate, which does the sparse one less harm.
+    fn finish_sparsely(
+        &mut self,
+        system: &System,
+        point: &mut Vec<f64>,
+        cutoff: f64,
+        stop: &dyn Fn() -> bool,
+    ) {
+        let (value, mut next) = (self.patch.values[system.objective as usize], point.clone());
+        if value < cutoff && self.interior.solve(system, &mut self.patch, &mut next, value, stop) {
+            self.patch.evaluate(system, &next);
+            if self.patch.values[system.objective as usize] < value {
+                *point = next;
+            }
+        }
+    }
+
     /// Moves `point` towards a local optimum of the patch, and says whether it ends nearly feasible. It gives
     /// up early on a point that will not get below `cutoff`, or when `stop` says so.
     pub fn solve(
@@ -72,6 +91,9 @@ impl Local {
         if let Some(dense) = self.dense(system) {
             let start = (cutoff == f64::INFINITY).then(|| point.clone());
             if self.solve_densely(dense, point, cutoff, stop) {
+                if self.ran_out {
+                    self.finish_sparsely(system, point, cutoff, stop);
+                }
                 return true;
             }
             // The sparse method fails less often. It helps out ever more rarely, since there may be no point.

@@ -75,7 +75,7 @@ impl Local {
 
     /// Makes the model convex. Curvature across the active constraints is added first, since that leaves the
     /// step as it is while they stay active.
-    fn convexify(&mut self, task: Task<'_>, damping: f64) -> bool {
+    fn convexify(&mut self, damping: f64) -> bool {
         let curvature = largest(self.hessian.iter().copied());
         let size = (largest(self.gradient.iter().copied()) + 1e-6 * curvature).max(1e-30);
         let mut shift = damping * size;
@@ -94,7 +94,7 @@ impl Local {
                 );
             }
         }
-        for _ in (0..30).take_while(|&tries| tries < 3 || self.scales.len() <= 50 || !(task.stop)()) {
+        for _ in 0..30 {
             if self.qp.factor(Some(&self.hessian), shift) {
                 return true;
             }
@@ -214,15 +214,16 @@ impl Local {
         }
         let (mut damping, mut restorations) = (1e-2, 0);
         for iteration in 0..MAX_ITERATIONS {
+            self.ran_out = iteration + 1 == MAX_ITERATIONS;
             self.linearize(task, point);
-            if self.scales.is_empty() || ((self.scales.len() > 50 || system.tape.len() > 5000) && stop()) {
+            if self.scales.is_empty() || (system.tape.len() > 5000 && stop()) {
                 break;
             }
             let (objective, violation) =
                 (self.patch.values[system.objective as usize], largest(self.scaled_excesses()));
             let steepness = largest(self.gradient.iter().copied());
             self.lagrangian_hessian(task);
-            if !self.convexify(task, damping) || !self.qp.solve(&self.gradient, task.stop) {
+            if !self.convexify(damping) || !self.qp.solve(&self.gradient, task.stop) {
                 restorations += 1;
                 self.active.clear();
                 if violation < FEASIBLE || restorations > 12 || !self.restore(task, point) {

@@ -33,9 +33,10 @@ impl Subsearch {
         self.run((Aim::AnyPoint, level), abs_gap, work, cx.form.options.without.clone(), cx)
     }
 
-    /// Looks for the best point below `level`, with the `caller` switched off. It may be called only once.
-    pub fn minimize(&mut self, level: f64, abs_gap: f64, work: u64, caller: &str, cx: &Context) -> Slice {
-        let without = cx.form.options.without.iter().cloned().chain([caller.into()]).collect();
+    /// Looks for the best point below `level`, with some techniques `off`. It may be called only once.
+    pub fn minimize(&mut self, level: f64, abs_gap: f64, work: u64, off: &[&str], cx: &Context) -> Slice {
+        let without =
+            cx.form.options.without.iter().cloned().chain(off.iter().map(|&name| name.into())).collect();
         self.run((Aim::BestPoint, level), abs_gap, work, without, cx)
     }
 

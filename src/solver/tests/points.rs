@@ -1,10 +1,12 @@
 //! Each heuristic on its own.
 
-use crate::heuristics::{diving, start};
+use crate::heuristics::{annealing, diving, local_search, start};
 use crate::presolve::Formulation;
-use crate::search::{Collector, Detail, Entry, Node, Processor, Worker};
+use crate::search::{Collector, Detail, Entry, Host, Node, Processor, Worker};
+use crate::verify::Candidate;
 use model::event::Options;
 use model::filled;
+use std::cell::RefCell;
 
 /// The best value that a strategy has after so many looks at the root.
 fn best(text: &str, strategy: &'static [Entry], without: &[&str], looks: usize) -> f64 {
@@ -48,4 +50,69 @@ fn dives_fit_jobs_into_a_tight_schedule() {
     for without in [&[][..], &["lp"]] {
         assert!(best(text, &[diving::ENTRY], without, 40).is_finite(), "{without:?}");
     }
+}
+
+/// Keeps the best point, and hands it back as the incumbent.
+#[derive(Default)]
+struct Keeper(RefCell<Option<Candidate>>);
+
+impl Host for Keeper {
+    fn cutoff(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    fn to_beat(&self) -> f64 {
+        self.0.borrow().as_ref().map_or(f64::INFINITY, |best| best.upper)
+    }
+
+    fn gap_at(&self, _objective: f64) -> f64 {
+        1e-8
+    }
+
+    fn offer(&self, candidate: Candidate) -> bool {
+        let is_better = candidate.upper < self.to_beat();
+        self.0.replace_with(|best| if is_better { Some(candidate) } else { best.take() });
+        is_better
+    }
+
+    fn incumbent(&self, _seen: &mut u64) -> Option<Vec<f64>> {
+        self.0.borrow().as_ref().map(|best| best.point.clone())
+    }
+
+    fn is_ending(&self) -> bool {
+        false
+    }
+}
+
+#[test]
+fn annealing_finds_a_planted_assignment_by_exchanges() {
+    // No single change of a permutation matrix is feasible. The planted one costs nothing.
+    let text = "var x{i in 1..6, j in 1..6} binary := if i = j then 1 else 0; var cost; minimize f: cost;
+        total: cost = sum{i in 1..6, j in 1..6} ((j + 2*i) mod 6 + (if i > 3 then 5 else 0)) mod 6 * x[i,j]^2;
+        rows{i in 1..6}: sum{j in 1..6} x[i,j] = 1; columns{j in 1..6}: sum{i in 1..6} x[i,j] = 1;";
+    let model = formats::parse(model::Source::from_text("test.mod", text)).unwrap().model;
+    let form =
+        Formulation::new(&model, &filled!(Options { without: vec!["lp".into()], ..Options::default() }));
+    let reached = |strategy: &'static [Entry]| {
+        let (mut worker, host) = (Worker::new(&form, strategy, &|| false), Keeper::default());
+        for _ in 0..3000 {
+            worker.process(
+                &Node { depth: u32::from(host.to_beat().is_finite()), ..Node::default() },
+                Detail::Nothing,
+                None,
+                &host,
+            );
+        }
+        host.to_beat()
+    };
+    assert!((1.0..100.0).contains(&reached(&[start::ENTRY])));
+    assert!(reached(&[start::ENTRY, annealing::ENTRY]) < 1e-6);
+}
+
+#[test]
+fn a_rounding_that_meets_a_dead_end_begins_again_there() {
+    // With `a` on, which comes first, `z` has no value. Propagation sees that only once `z` is fixed.
+    let text = "var a binary; var z binary; var u in [0, 1]; var v in [0, 1]; minimize f: u + v;
+        c1: u >= z + a - 1; c2: u <= 2 - z - a; c3: v >= a - z; c4: v <= 1 + z - a;";
+    assert!(best(text, &[local_search::ENTRY], &["lp"], 1) < 1e-6);
 }

@@ -188,6 +188,13 @@ impl Barrier {
         Ok(())
     }
 
+    /// Draws the variables to where they are now.
+    pub fn anchor_here(&mut self, program: &mut Program, pull: f64) {
+        (self.anchor, self.pull) = (self.point.x[..program.variables()].to_vec(), pull);
+        self.filter.clear();
+        self.refresh(program);
+    }
+
     pub fn set_mu(&mut self, mu: f64) {
         self.mu = mu;
         self.point.merit = self.merit(&self.point);

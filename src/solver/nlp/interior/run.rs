@@ -1,6 +1,7 @@
 //! One run of the method: its start, the fall of the barrier parameter, and the restoration of feasibility.
 
 use super::barrier::{Barrier, Point, Progress, Side};
+use super::derivatives::Degree;
 use super::elastic::Norm;
 use super::filter::Filter;
 use super::newton::{Newton, Slack};
@@ -29,8 +30,15 @@ const TRUSTED: f64 = 1e5;
 const INFLATED: f64 = 100.0;
 /// Below this, a barrier problem tells enough of the true one to give up on it.
 const LATE_MU: f64 = 1e-3;
-/// Restoration ends at this share of the violation.
-const RESTORED: f64 = 0.9;
+/// The first restoration ends at this share of the violation, and each later one at half of the last, down to the second.
+const RESTORED: (f64, f64) = (0.9, 0.1);
+/// It also begins once so many steps have left the violation between these multiples of what it was, unless the point is
+/// nearly feasible. Such steps are cut short by bounds, and often there is no point at all.
+const MAX_STALLS: usize = 8;
+const STALLED: (f64, f64) = (0.8, 2.0);
+const NEARLY_FEASIBLE: f64 = 1e-4;
+/// With a constant objective, the pull back to where `mu` last fell.
+const FLAT_PULL: f64 = 1e-2;
 const DIVERGED: f64 = 1e20;
 
 /// How a run begins.
@@ -179,7 +187,12 @@ impl Run<'_, '_> {
     pub fn optimize(&mut self, barrier: &mut Barrier, cutoff: f64) -> Result<(), End> {
         let (factor, sides) = (self.program.objective_factor, barrier.sides.len().max(1) as f64);
         let (mut progress, mut acceptable, mut earlier) = (Progress::Moved, 0, f64::INFINITY);
-        let mut trusted = TRUSTED;
+        let (mut trusted, mut restored) = (TRUSTED, RESTORED.0);
+        // With no objective only the barrier holds the iterates, and they would wander off as it fades.
+        let degrees = &self.program.derivatives.degrees;
+        let is_flat = barrier.anchor.is_empty()
+            && self.program.goal.slots().all(|slot| degrees[slot as usize] == Degree::Constant);
+        let (mut stalls, mut reference) = (0, f64::INFINITY);
         loop {
             // Rows that are dependent only where they hold leave huge multipliers that cancel, and spoil the Hessian.
             let size = largest(barrier.y.iter().copied());
@@ -204,6 +217,9 @@ impl Run<'_, '_> {
                     return Err(End::Dominated);
                 }
                 barrier.tighten(self.program, next_mu(barrier.mu).max(last_mu));
+                if is_flat {
+                    barrier.anchor_here(self.program, FLAT_PULL);
+                }
                 ((error, centrality), is_spent) = (barrier.errors(), false);
             }
             let is_level =
@@ -218,9 +234,18 @@ impl Run<'_, '_> {
                 continue;
             }
             progress = self.step(barrier)?;
-            if progress == Progress::Stuck && barrier.violation() > OPTIMAL {
+            let violation = barrier.point.merit.violation;
+            if !(STALLED.0 * reference..=STALLED.1 * reference).contains(&violation)
+                || barrier.violation() <= NEARLY_FEASIBLE
+            {
+                (stalls, reference) = (0, violation);
+            } else {
+                stalls += 1;
+            }
+            if (progress == Progress::Stuck || stalls > MAX_STALLS) && barrier.violation() > OPTIMAL {
                 barrier.filter.add(barrier.point.merit);
-                self.restore(barrier, RESTORED * barrier.point.merit.violation)?;
+                self.restore(barrier, restored * violation)?;
+                (stalls, restored) = (0, (restored / 2.0).max(RESTORED.1));
                 progress = Progress::Moved;
             }
         }
