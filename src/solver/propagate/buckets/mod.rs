@@ -39,6 +39,7 @@ const MAX_BYTES: f64 = 6e8;
 const ENTRY_WORK: f64 = 12.0;
 /// The work that it may take at once: so much for each nonlinear term, and so much for each pair of them.
 const ALLOWANCE: (f64, f64) = (40_000.0, 400.0);
+const MAX_ALLOWANCE: f64 = 3e9;
 /// Orders are tried until they have taken this share of the work that the best needs, or of the allowance.
 const ORDERING_SHARE: f64 = 0.1;
 const MAX_ORDERS: usize = 50;
@@ -111,7 +112,7 @@ impl Elimination {
         Network::may_apply(form).then_some(())?;
         let steps = form.bounding.tape.steps().iter();
         let terms = steps.filter(|step| !matches!(step, Step::Var | Step::Sum(..))).count() as f64;
-        let allowance = terms * (ALLOWANCE.0 + ALLOWANCE.1 * terms);
+        let allowance = MAX_ALLOWANCE.min(terms * (ALLOWANCE.0 + ALLOWANCE.1 * terms));
         let plan = (terms > 0.0).then(|| Plan::new(form, allowance))??;
         let due = if plan.work <= allowance { 0.0 } else { plan.work };
         Some(Box::new(Self { plan: Arc::new(Mutex::new(Some(plan))), bound: Arc::default(), due, work: 0 }))

@@ -100,7 +100,7 @@ impl Network {
     /// as any other value.
     pub fn new(form: &Formulation, ranges: &[Interval]) -> Option<Self> {
         let (system, n) = (&form.bounding, form.variables());
-        let (tape, supports) = (&system.tape, system.supports.as_ref().filter(|_| Self::may_apply(form))?);
+        let (tape, supports) = (&system.tape, system.supports.as_ref()?);
         let factor = |slot: Slot, role: Role| Factor { slot: slot as usize, role, scope: Vec::new() };
         let (constant, mut factors) = match tape.steps()[system.objective as usize] {
             Step::Sum(constant, terms) => {
@@ -146,6 +146,8 @@ impl Network {
                 states: values.into_iter().map(|x| vec![x]).collect(),
             });
         }
+        let mut rows = factors.iter().filter(|factor| matches!(factor.role, Role::Row(_)));
+        rows.all(|row| supports.of(row.slot).iter().all(|&j| !is_at_ends[j as usize])).then_some(())?;
         let is_multilinear = multilinear_slots(tape, supports, &is_at_ends);
         (is_multilinear[system.objective as usize] && units.iter().all(|unit| !unit.states.is_empty()))
             .then_some(())?;
