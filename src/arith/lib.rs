@@ -4,6 +4,7 @@ mod derivative;
 mod dual;
 mod elementary;
 mod envelope;
+mod fraction;
 mod function;
 mod graded;
 mod interval;
@@ -22,6 +23,7 @@ mod vector;
 
 pub use dual::Dual;
 pub use envelope::{Line, product_planes};
+pub use fraction::gcd;
 pub use function::{Binary, Curvature, Grade, Unary};
 pub use graded::Graded;
 pub use interval::Interval;

@@ -1,6 +1,6 @@
 //! Real constants: exact while they are rationals of modest size, and always enclosed.
 
-use super::{Binary, Grade, Interval, Unary};
+use super::{Binary, Grade, Interval, Unary, fraction};
 use num_bigint::BigInt;
 use num_rational::{BigRational, Ratio};
 use num_traits::{Signed, ToPrimitive, Zero};
@@ -94,7 +94,7 @@ impl Real {
                 let shift = i32::from(exponent) - decimals.len() as i32;
                 let scale = BigInt::from(10).pow(shift.unsigned_abs());
                 Some(Self::fraction(if shift < 0 {
-                    BigRational::new(digits, scale)
+                    fraction::ratio(digits, scale)
                 } else {
                     (digits * scale).into()
                 }))
@@ -161,7 +161,7 @@ impl Real {
 
     pub fn exact(&self) -> Option<Cow<'_, BigRational>> {
         match self.beyond_double.as_deref() {
-            None => BigRational::from_float(self.range.lo).map(Cow::Owned),
+            None => fraction::of_double(self.range.lo).map(Cow::Owned),
             Some(exact) => exact.as_ref().map(Cow::Borrowed),
         }
     }
@@ -228,7 +228,7 @@ impl Real {
             (Binary::Div, _) => {
                 rhs.compare(&Self::ZERO).filter(|order| order.is_ne())?;
                 let enclosing = |a, b| Binary::Div.range(a, b);
-                Some(self.combine(rhs, enclosing, |a, b| (a.0 * b.1, a.1 * b.0), |a, b| a / b))
+                Some(self.combine(rhs, enclosing, |a, b| (a.0 * b.1, a.1 * b.0), fraction::div))
             }
             (Binary::Min | Binary::Max, _) => Some(doubting(match self.compare(rhs) {
                 Some(order) if order.is_lt() == (op == Binary::Min) => self.clone(),
@@ -263,7 +263,7 @@ fn exact_unary(op: Unary, x: &BigRational) -> Option<BigRational> {
 
 /// The doubles on either side of `value`, found by exact comparison.
 fn enclose(value: &BigRational) -> Interval {
-    let side_of = |x: f64| match BigRational::from_float(x) {
+    let side_of = |x: f64| match fraction::of_double(x) {
         Some(x) => (x.numer() * value.denom()).cmp(&(value.numer() * x.denom())),
         None => x.total_cmp(&0.0),
     };
@@ -330,7 +330,7 @@ impl Add for &Real {
             (true, _) => rhs.clone(),
             (_, true) => self.clone(),
             _ if self.range == -rhs.range && *self == -rhs => Real::ZERO,
-            _ => self.combine(rhs, Add::add, add_fractions, |a, b| a + b),
+            _ => self.combine(rhs, Add::add, add_fractions, fraction::add),
         }
     }
 }
@@ -348,7 +348,7 @@ impl Mul for &Real {
         match (self, rhs) {
             (unit, other) | (other, unit) if *unit == Real::ONE => other.clone(),
             (unit, other) | (other, unit) if *unit == Real::double(-1.0) => -other,
-            _ => self.combine(rhs, Mul::mul, |a, b| (a.0 * b.0, a.1 * b.1), |a, b| a * b),
+            _ => self.combine(rhs, Mul::mul, |a, b| (a.0 * b.0, a.1 * b.1), fraction::mul),
         }
     }
 }

@@ -26,15 +26,11 @@ fn cost(a: &BigInt, b: &BigInt) -> u64 {
     100 + (1 + a.bits() / 64) * (1 + b.bits() / 64) * 3
 }
 
-/// Euclid's method, which is quick when the divisor is nearly as long as the numbers, as it mostly is here.
 fn gcd(a: &BigInt, b: &BigInt, work: &mut u64) -> BigInt {
-    let (mut a, mut b) = (a.abs(), b.abs());
-    while !b.is_zero() {
-        *work += 150 + a.bits() / 8;
-        a %= &b;
-        std::mem::swap(&mut a, &mut b);
-    }
-    a
+    let divisor = arith::gcd(a, b);
+    let words_removed = a.bits().min(b.bits()).saturating_sub(divisor.bits()) / 32;
+    *work += (1 + words_removed) * (600 + a.bits() / 2);
+    divisor
 }
 
 impl Line {

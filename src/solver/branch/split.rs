@@ -146,10 +146,12 @@ impl Brancher {
         brancher
     }
 
-    /// Notes that a child's bound rose by `gain`.
-    pub fn learn(&mut self, split: Split, is_upper: bool, gain: f64) {
+    /// Notes that a child's bound rose by `gain`, which is the whole gap if it `is_discarded`.
+    pub fn learn(&mut self, split: Split, is_upper: bool, gain: f64, is_discarded: bool) {
         if let Some(kind) = split.kind() {
             let unit = f64::from(split.units[usize::from(is_upper)]);
+            let gain =
+                if is_discarded { self.pseudocosts[kind].gain_of_discarding(unit, gain) } else { gain };
             // A gain far beyond the blame is luck, and would draw every later split.
             let gain = if split.rule == SplitRule::Violation { gain.min(unit) } else { gain };
             self.pseudocosts[kind].learn(split.slot as usize, is_upper, unit, gain);

@@ -67,8 +67,9 @@ impl Parent<'_> {
                 });
                 domain.undo(&mark);
                 gains[usize::from(is_upper)] = bound.min(self.cutoff) - self.bound;
-                brancher.learn(split, is_upper, gains[usize::from(is_upper)]);
-                if form.round_up(bound) >= self.cutoff {
+                let is_discarded = form.round_up(bound) >= self.cutoff;
+                brancher.learn(split, is_upper, gains[usize::from(is_upper)], is_discarded);
+                if is_discarded {
                     narrow(domain, !is_upper)?;
                     (is_narrowed, patience) = (true, patience.max(2));
                     break;

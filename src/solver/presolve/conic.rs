@@ -11,16 +11,16 @@ use model::{Expr, ExprId, Graph, Limits};
 
 const LEAST_FOR_PARTS: usize = 5;
 /// Added to the divisor, which keeps it from zero and only weakens the row.
-const MARGIN: f64 = 1.0 / (1u64 << 40) as f64;
+const MARGIN: f64 = 1e-60;
 
-/// A body that is at most zero wherever `sign * body <= sign * limit`, and whether it is in parts.
+/// Bodies that are at most zero wherever `sign * body <= sign * limit`: with square roots, and if it is long, in parts.
 fn rooted(
     graph: &mut Graph,
     ranges: &mut Ranges,
     body: ExprId,
     sign: f64,
     limit: &Real,
-) -> Option<(ExprId, bool)> {
+) -> Option<(ExprId, Option<ExprId>)> {
     let Expr::Sum(sum) = graph[body].clone() else { return None };
     let is_square = |id: ExprId| matches!(graph[id], Expr::Unary(Unary::PowInt(2), _));
     let is_left = |term: &(Real, ExprId)| (term.0.readings() * sign).lo > 0.0;
@@ -42,31 +42,32 @@ fn rooted(
         }
         _ => return None,
     };
-    if squares.len() >= LEAST_FOR_PARTS {
+    let in_parts = (squares.len() >= LEAST_FOR_PARTS).then(|| {
         let (divisor, one) = (graph.sum(Real::double(MARGIN), [(Real::ONE, root)]), graph.number(1.0));
-        let parts = squares.into_iter().chain([(constant, one)]).filter(|part| !part.0.is(0.0));
+        let parts = squares.iter().cloned().chain([(constant.clone(), one)]).filter(|part| !part.0.is(0.0));
         let parts =
             Vec::from_iter(parts.map(|(weight, top)| (weight, graph.binary(Binary::Div, top, divisor))));
-        return Some((graph.sum(Real::ZERO, parts.into_iter().chain([(Real::double(-1.0), root)])), true));
-    }
+        graph.sum(Real::ZERO, parts.into_iter().chain([(Real::double(-1.0), root)]))
+    });
     let radicand = graph.sum(constant, squares);
     let length = graph.unary(Unary::Sqrt, radicand);
-    Some((graph.sub(length, root), false))
+    Some((graph.sub(length, root), in_parts))
 }
 
-/// A row with one side gives way to its parts. Otherwise the cone is a further row.
+/// The further rows. A row with one side gives way to its parts, which say the same.
 pub fn cone_rows(graph: &mut Graph, ranges: &mut Ranges, rows: &mut [Statement]) -> Vec<Statement> {
     let mut found = Vec::new();
     for row in rows.iter_mut().filter(|row| row.is_stated) {
         let Limits { lower, upper } = row.limits.clone();
         for (sign, limit, other) in [(1.0, &upper, &lower), (-1.0, &lower, &upper)] {
             let cone = limit.as_ref().and_then(|limit| rooted(graph, ranges, row.body, sign, limit));
-            let Some((body, is_in_parts)) = cone else { continue };
-            let cone = Statement::implied(body, Limits::at_most(Real::ZERO), row.constraint);
-            if is_in_parts && other.is_none() {
-                *row = Statement { is_stated: true, ..cone };
-            } else {
-                found.push(cone);
+            let Some((with_roots, in_parts)) = cone else { continue };
+            let constraint = row.constraint;
+            let implied = |body| Statement::implied(body, Limits::at_most(Real::ZERO), constraint);
+            found.push(implied(with_roots));
+            match in_parts {
+                Some(body) if other.is_none() => *row = Statement { is_stated: true, ..implied(body) },
+                _ => found.extend(in_parts.map(implied)),
             }
         }
     }

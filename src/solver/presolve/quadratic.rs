@@ -14,6 +14,7 @@ const ORDER: SizeLimit =
 /// The most that the cubes of the orders of all factorized blocks may add up to.
 const BUDGET: usize = 30_000_000;
 /// Data that were rounded, as of a covariance matrix, may need these shares of the diagonal to be convex.
+/// They are taken off again as concave squares, which would lose the bound of an unknown with no end.
 const REPAIRS: [f64; 2] = [1e-7, 1e-4];
 /// Up to this order an exact factorization is quick, and is preferred to any that leaves something over.
 const SMALL_ORDER: usize = 8;
@@ -35,6 +36,7 @@ type Factors = Vec<(Real, Vec<Real>)>;
 
 /// Rewrites one sum after another, within one budget.
 pub struct Squares<'a> {
+    /// They only tell which unknowns have no end.
     ranges: &'a mut Ranges,
     sizes: &'a Sizes,
     budget: usize,
@@ -83,7 +85,7 @@ fn shortfalls(form: &[Interval], squares: &[(f64, Vec<f64>)], scales: &[f64]) ->
 
 /// Squares whose sum is at most the `form` of order `n` and all but equal to it, if that is convex, and whether
 /// all their weights are positive.
-fn rounded_factors(form: &[Interval], n: usize) -> Option<(Factors, bool)> {
+fn rounded_factors(form: &[Interval], n: usize, is_open: bool) -> Option<(Factors, bool)> {
     let scales: Vec<f64> = (0..n).map(|i| form[i * n + i].lo.sqrt()).collect();
     let matrix = DMatrix::from_fn(n, n, |i, j| form[i * n + j].mid());
     let widths = form.iter().map(|entry| entry.width() / entry.magnitude());
@@ -104,7 +106,8 @@ fn rounded_factors(form: &[Interval], n: usize) -> Option<(Factors, bool)> {
     let attempts = [(0.0, 0.0), (shifts[0], 0.0), (shifts[1], 0.0), (0.0, noise)]
         .into_iter()
         .skip(usize::from(n > 2 * SMALL_ORDER));
-    let repairs = REPAIRS.map(|share| (-share, share + noise)).into_iter().filter(|_| n > SMALL_ORDER);
+    let repairs =
+        REPAIRS.map(|share| (-share, share + noise)).into_iter().filter(|_| n > SMALL_ORDER && !is_open);
     let (shortfalls, squares) =
         attempts.chain(repairs).find_map(|(shift, allowed)| attempt(shift, allowed))?;
     let is_convex = is_within(&shortfalls, 0.0);
@@ -220,8 +223,8 @@ impl<'a> Squares<'a> {
             return None;
         }
         self.budget = self.budget.checked_sub(n.pow(3))?;
-        let rounded = rounded_factors(&form, n);
         let is_open = unknowns.iter().any(|&unknown| !self.ranges.of(graph, unknown).is_bounded());
+        let rounded = rounded_factors(&form, n, is_open);
         let is_rounded = products.iter().any(|product| product.weight.doubt() > 0.0);
         let wants_exact = match rounded {
             // It would drop the doubts, so it is only for when there is no bound otherwise.

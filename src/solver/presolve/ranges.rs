@@ -1,6 +1,7 @@
 //! What the variables' bounds alone say of each expression, for a graph that is still growing.
 
-use arith::{Interval, Number};
+use super::system::Statement;
+use arith::{Interval, Number, Real};
 use model::{Expr, ExprId, Graph};
 
 #[derive(Debug)]
@@ -12,6 +13,26 @@ pub struct Ranges {
 impl Ranges {
     pub fn new(variables: Vec<Interval>) -> Self {
         Self { variables, known: Vec::new() }
+    }
+
+    /// Roughly those of the points that also meet the linear `rows`, by one pass over them. It is no proof.
+    pub fn guess_within(&self, graph: &Graph, rows: &[Statement]) -> Self {
+        let mut variables = self.variables.clone();
+        for row in rows {
+            let Expr::Sum(sum) = &graph[row.body] else { continue };
+            let linear = |(weight, term): &(Real, ExprId)| match graph[*term] {
+                Expr::Var(variable) => Some((variable, weight.range())),
+                _ => None,
+            };
+            let Some(terms) = sum.terms.iter().map(linear).collect::<Option<Vec<_>>>() else { continue };
+            let total =
+                terms.iter().fold(sum.constant.range(), |total, &(j, weight)| total + weight * variables[j]);
+            for (j, weight) in terms {
+                let left = row.limits.outer() - total + weight * variables[j].clamp(0.0);
+                variables[j] = variables[j].solve_product(weight, left);
+            }
+        }
+        Self::new(variables)
     }
 
     /// Holds the expression's value wherever it is defined within the bounds, however its numbers are read.

@@ -18,7 +18,8 @@ pub fn strengthen(
     is_late: &dyn Fn() -> bool,
 ) {
     if switches.squares && !is_late() {
-        let mut squares = quadratic::Squares::new(ranges, sizes);
+        let mut feasible = ranges.guess_within(graph, rows);
+        let mut squares = quadratic::Squares::new(&mut feasible, sizes);
         *objective = squares.below(graph, *objective, 1.0).unwrap_or(*objective);
         for index in (0..rows.len()).take_while(|index| index % 64 != 63 || !is_late()) {
             let Statement { body, limits: Limits { lower, upper }, constraint, .. } = rows[index].clone();

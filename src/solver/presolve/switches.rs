@@ -30,6 +30,7 @@ switches! {
     dense: false, "the dense simplex method, which small relaxations use in place of the sparse one";
     probing: true, "strong branching: a look at both children of the best few splits";
     coefficients: true, "tightening the weights of integers in inequalities, such as big-M constants";
+    columns: true, "leaving out of the LP the rows that a free variable with no cost can always meet";
     substitution: true, "putting the definition of an objective variable into the objective";
     logs: true, "opening logarithms of products";
     squares: true, "writing convex quadratic forms as sums of squares";

@@ -1,5 +1,6 @@
 //! How each slot enters the program, which is settled once for the whole search.
 
+use super::free_columns::{self, FreeColumn};
 use super::sides::{Sides, convex_sides, needed_sides};
 use crate::presolve::Formulation;
 use arith::Interval;
@@ -25,7 +26,7 @@ pub enum Role {
     Convex,
     /// A separator's tangents are all that it needs.
     Separated,
-    /// It lies within such terms alone, and has no part in the program.
+    /// It has no part in the program: it lies within such terms alone, or within the rows of free columns.
     Hidden,
     /// Its cuts depend on the node's ranges.
     Nonconvex,
@@ -38,6 +39,7 @@ pub struct Layout {
     /// The sides on which a tangent holds in every node.
     pub convex: Vec<Sides>,
     pub nonconvex_terms: usize,
+    pub free_columns: Vec<FreeColumn>,
 }
 
 impl Layout {
@@ -63,6 +65,12 @@ impl Layout {
         };
         let (mut roles, mut is_used) = (vec![Role::Linear; tape.len()], vec![false; tape.len()]);
         tape.outputs.iter().for_each(|&slot| is_used[slot as usize] = true);
+        let free_columns = if form.switches.columns && !form.shape.has_branches {
+            free_columns::find(form)
+        } else {
+            Vec::new()
+        };
+        free_columns.iter().flat_map(|column| &column.rows).for_each(|row| is_used[row.0 as usize] = false);
         for slot in (tape.variables()..tape.len()).rev() {
             roles[slot] = match tape.steps()[slot] {
                 _ if !is_used[slot] => Role::Hidden,
@@ -85,7 +93,7 @@ impl Layout {
             }
         }
         let nonconvex_terms = roles.iter().filter(|&&role| role == Role::Nonconvex).count();
-        Self { roles, sides, convex, nonconvex_terms }
+        Self { roles, sides, convex, nonconvex_terms, free_columns }
     }
 
     #[inline]

@@ -6,6 +6,7 @@ mod build;
 mod coefficients;
 mod cuts;
 pub mod forms;
+mod free_columns;
 mod layout;
 mod line;
 mod probe;
@@ -276,6 +277,7 @@ impl Relaxation {
             };
             self.values.push(value);
         }
+        self.layout.free_columns.iter().for_each(|column| column.postsolve(form, &mut self.values));
     }
 
     /// Cuts the solution off where it is outside a function's envelope, and says whether it could.

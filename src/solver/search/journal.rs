@@ -143,7 +143,8 @@ fn rows(form: &Formulation, relaxation: &Relaxation) -> Vec<RowRecord> {
             } else {
                 return None;
             };
-            let dual = relaxation.dual(row.slot, index) * row.statement.scale * form.sign();
+            let scale = Some(row.statement.scale).filter(|&scale| scale != 0.0).unwrap_or(f64::NAN);
+            let dual = relaxation.dual(row.slot, index) * scale * form.sign();
             Some(RowRecord { constraint: row.statement.constraint?, state, dual: dual as f32 + 0.0 })
         })
         .collect()

@@ -451,7 +451,7 @@ impl Processor for Worker<'_> {
         let outcome = self.take_up(node, detail).and_then(|()| self.examine(host));
         if let Some((split, is_upper)) = node.origin {
             let reached = if outcome.is_ok() { self.bound } else { host.cutoff() };
-            self.brancher.learn(split, is_upper, reached - node.bound);
+            self.brancher.learn(split, is_upper, reached - node.bound, outcome.is_err());
         }
         let verdict = outcome.and_then(|()| self.split(forced, host)).unwrap_or_else(|reason| {
             if reason.is_cutoff() {

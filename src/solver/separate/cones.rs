@@ -83,13 +83,22 @@ fn find(tape: &Tape, root: &[Interval]) -> Vec<Cone> {
 
 impl Cone {
     /// The direction of the tangent at these slot values.
-    fn direction(&self, values: &[f64], direction: &mut Vec<f64>) {
+    fn direction(&self, values: &[f64], ranges: &[Interval], direction: &mut Vec<f64>) {
+        // A steep tangent is hard on the program, but one must be allowed wherever the node's box lies.
+        let steepest = |x: Slot, s: Slot, usual: f64| {
+            let typical = ranges[x as usize].magnitude() / ranges[s as usize].magnitude();
+            usual * if typical.is_finite() { typical.clamp(1.0, 1e100) } else { 1.0 }
+        };
         let ratio = |x: Slot, s: Slot| values[x as usize] / values[s as usize];
         direction.clear();
         match self.shape {
             Shape::Entropy { x, s, .. } => direction.push(ratio(x, s).clamp(1e-9, 1e9)),
-            Shape::SquareOver { x, s } => direction.push(ratio(x, s).clamp(-1e6, 1e6)),
-            Shape::Mean { x, s } => direction.push(ratio(x, s).sqrt().clamp(1e-4, 1e4)),
+            Shape::SquareOver { x, s } => {
+                direction.push(ratio(x, s).clamp(-steepest(x, s, 1e6), steepest(x, s, 1e6)))
+            }
+            Shape::Mean { x, s } => {
+                direction.push(ratio(x, s).clamp(steepest(s, x, 1e8).recip(), steepest(x, s, 1e8)).sqrt())
+            }
             Shape::Norm { ref entries, .. } => {
                 direction.extend(entries.iter().map(|entry| values[entry.0 as usize]))
             }
@@ -152,7 +161,7 @@ impl Cones {
     /// Adds a cone's tangent at `values`: if `to_separate`, only where it cuts them off.
     fn cut(&mut self, cuts: &mut Cuts, index: usize, values: &[f64], to_separate: bool) -> bool {
         let cone = &self.cones[index];
-        cone.direction(values, &mut self.direction);
+        cone.direction(values, &cuts.domain.ranges, &mut self.direction);
         let Some(least) = cone.tangent(&self.direction, &mut self.terms) else { return false };
         let activity =
             || self.terms.iter().map(|&(slot, weight)| weight.lo * values[slot as usize]).sum::<f64>();

@@ -11,6 +11,8 @@ use model::{Slot, Sort};
 const LEAST_EFFICACY: f64 = 1e-4;
 /// Of two cuts with a greater cosine between them, only the better is added.
 const MOST_PARALLEL: f64 = 0.95;
+/// The least share of a cut's length that an unbounded column's weight may be.
+const LEAST_OPEN_WEIGHT: f64 = 1e-7;
 const MOST_PER_ROUND: usize = 200;
 /// A cut leaves the pool once this many looks in a row have found it neither in the basis nor violated.
 const MAX_AGE: u32 = 300;
@@ -27,6 +29,14 @@ pub struct Cut {
 impl Cut {
     fn length(&self) -> f64 {
         self.terms.iter().map(|term| term.1.lo * term.1.lo).sum::<f64>().sqrt()
+    }
+
+    /// The simplex method cannot see a tiny weight, and on an unbounded column that ruins the proof of its bound.
+    fn is_fragile(&self, ranges: &[Interval]) -> bool {
+        let least = LEAST_OPEN_WEIGHT * self.length();
+        self.terms.iter().any(|&(slot, weight)| {
+            !ranges[slot as usize].is_bounded() && !weight.is_zero() && weight.abs().lo < least
+        })
     }
 
     fn shortfall(&self, values: &[f64]) -> f64 {
@@ -146,7 +156,8 @@ impl Separator for Pool {
         }
         let known = self.cuts.len();
         let found = if known < MOST_IN_ALL { self.generator.generate(cuts, values) } else { Vec::new() };
-        self.cuts.extend(found.into_iter().map(|cut| Pooled { length: cut.length(), cut, age: 0 }));
+        let found = found.into_iter().filter(|cut| !cut.is_fragile(&cuts.domain.ranges));
+        self.cuts.extend(found.map(|cut| Pooled { length: cut.length(), cut, age: 0 }));
         let mut violated = Vec::new();
         for index in self.active.iter().copied().chain(known as u32..self.cuts.len() as u32) {
             let each = &mut self.cuts[index as usize];
