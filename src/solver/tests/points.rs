@@ -116,3 +116,10 @@ fn a_rounding_that_meets_a_dead_end_begins_again_there() {
         c1: u >= z + a - 1; c2: u <= 2 - z - a; c3: v >= a - z; c4: v <= 1 + z - a;";
     assert!(best(text, &[local_search::ENTRY], &["lp"], 1) < 1e-6);
 }
+
+#[test]
+fn shifted_products_with_a_long_sum_keep_their_points() {
+    let text = "var x in [1, 2]; var y in [1, 2]; var z in [1, 2]; minimize f: x + y + z;
+        a: (x + y) * (1 + z) >= 4; b: (x + y) * (3 + z) >= 8;";
+    assert!((best(text, &[local_search::ENTRY], &[], 1) - 3.0).abs() < 1e-6);
+}
