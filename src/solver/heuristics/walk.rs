@@ -90,10 +90,10 @@ impl Walk {
 
     #[inline]
     fn assign(&mut self, slot: usize, value: f64) {
-        let old = std::mem::replace(&mut self.values[slot], value);
-        if value == old {
+        if value == self.values[slot] {
             return;
         }
+        let old = std::mem::replace(&mut self.values[slot], value);
         self.trail.push((slot as Slot, old));
         // A value that is not finite spoils the objective, so that no such move is kept.
         self.objective += self.costs[slot] * (value - old);
