@@ -1,7 +1,7 @@
 //! No row of a root's relaxation or of its child's may exclude a feasible point of a small grid, and each family must find cuts.
 
 use crate::domain::{Domain, Reason};
-use crate::presolve::Formulation;
+use crate::presolve::{Formulation, Row};
 use crate::relax::{Basis, Relaxation, Start};
 use crate::search::Kind;
 use crate::strategy::STRATEGY;
@@ -47,6 +47,11 @@ fn models_with_cuts(name: &str, text: impl Fn(&mut Rng) -> String) -> usize {
             for (point, value) in feasible.iter().filter(|each| is_inside(&each.0)) {
                 assert!(bound <= value.hi, "seed {seed}: {bound} is above {point:?} in {text}");
                 form.bounding.tape.eval(point.iter().map(|&x| Interval::point(x)), &mut slots);
+                let holds = |row: &Row| random::overlap(slots[row.slot as usize], row.outer);
+                assert!(
+                    form.bounding.rows.iter().all(holds),
+                    "seed {seed}: presolve cuts off {point:?} in {text}"
+                );
                 for (entries, limits) in relaxation.separated_rows() {
                     let total = entries
                         .iter()
@@ -71,9 +76,7 @@ fn models_with_cuts(name: &str, text: impl Fn(&mut Rng) -> String) -> usize {
         }
         has_cuts
     };
-    let count = random::seeds(60).filter(has_cuts).count();
-    println!("{name}: {count}");
-    count
+    random::seeds(60).filter(has_cuts).count()
 }
 
 fn line(rng: &mut Rng, terms: &[&str]) -> String {
