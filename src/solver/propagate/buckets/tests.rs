@@ -31,9 +31,10 @@ fn problem(rng: &mut Rng) -> String {
     let sum = |rng: &mut Rng, length| Vec::from_iter((0..length).map(|_| term(rng))).join(" + ");
     let mut text = format!(
         "var b{{1..6}} binary; var n integer in [-1, 2]; var m integer in [0, 2]; var x in [-1, 0.5];
-        minimize f: {} + {} * x * ({}) + 0.1;",
+        minimize f: {} + {} + x * ({}) + 0.1;",
         sum(rng, 12),
-        ["1", "1", "1", "x", "(x + n)"][rng.usize(..5)],
+        // The last two are least between the ends of the range.
+        ["0", "x", "x * n", "20 * x * (x + 1)", "20 * (x + 0.5)^2"][rng.usize(..5)],
         sum(rng, 1)
     );
     let choices =
