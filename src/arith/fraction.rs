@@ -74,14 +74,14 @@ mod tests {
     #[test]
     fn each_result_is_that_of_the_slow_method_in_the_same_terms() {
         let rng = &mut fastrand::Rng::with_seed(1);
-        let mut integer = || {
+        let mut integer = || -> BigInt {
             let word = |all: BigInt, _| (all << rng.u32(1..65)) + (rng.u64(..) >> rng.u32(..64));
             (0..6).fold(BigInt::zero(), word)
         };
         let terms = |x: BigRational| x.into_raw();
         for round in 0..3000 {
-            let common = integer() >> (round % 200);
-            let [a, b, c, d] = [0, 1, 2, 3]
+            let common: BigInt = integer() >> (round % 200);
+            let [a, b, c, d]: [BigInt; 4] = [0, 1, 2, 3]
                 .map(|k| (integer() >> (round * k % 260)) * if round % (k + 2) == 0 { -1 } else { 1 });
             if b.is_zero() || d.is_zero() || c.is_zero() || common.is_zero() {
                 continue;

@@ -88,6 +88,41 @@ fn bounds_match_an_independent_solver_from_cold_warm_and_feasible_starts() {
 }
 
 #[test]
+fn a_program_that_loses_and_gains_rows_matches_an_independent_solver() {
+    let mut rng = fastrand::Rng::with_seed(4);
+    for _ in 0..500 {
+        let mut case = random_case(&mut rng);
+        let mut waiting = std::mem::take(&mut case.rows);
+        let (mut lp, mut numbers) = (load(&case, rng.bool()), Vec::new());
+        let (objective, frame) = (random_entries(&mut rng, case.ranges.len()), case.ranges.clone());
+        for _ in 0..8 {
+            for (entries, limits) in waiting.drain(..waiting.len().min(3)) {
+                numbers.push(lp.add_row(&entries, limits));
+                case.rows.push((entries, limits));
+            }
+            let (saved, column) = (lp.clone(), rng.usize(..frame.len()));
+            case.ranges[column] = frame[column].intersect(Interval::at_most(rng.u8(..4).into()));
+            lp.set_range(column, case.ranges[column]);
+            let (bound, truth) =
+                (lp.minimize(&objective, f64::INFINITY, &|| false).bound, oracle(&case, &objective));
+            assert!(agree(bound, truth), "{bound} against {truth}");
+            if rng.bool() {
+                let work = lp.work();
+                lp.go_back(&saved);
+                assert!(lp.work() > work);
+            }
+            case.ranges[column] = frame[column];
+            lp.set_range(column, frame[column]);
+            if !numbers.is_empty() {
+                let place = rng.usize(..numbers.len());
+                waiting.push(case.rows.remove(place));
+                lp.remove_rows(numbers.remove(place).map(|row| row as u32).as_slice());
+            }
+        }
+    }
+}
+
+#[test]
 fn ranges_from_reduced_costs_keep_every_good_point() {
     let mut rng = fastrand::Rng::with_seed(2);
     let mut narrowed = 0;

@@ -131,7 +131,6 @@ pub enum Technique {
     Branching,
     TangentPlane,
     Exact,
-    Elimination,
 }
 
 impl Technique {
@@ -149,7 +148,6 @@ impl Technique {
             Self::Proof => "feasibility proof",
             Self::Branching => "branching",
             Self::TangentPlane => "tangent-plane test",
-            Self::Elimination => "dynamic programming",
             Self::Exact => "exact arithmetic",
         }
     }

@@ -261,7 +261,8 @@ impl Brancher {
         }
         self.candidates.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.slot.cmp(&b.1.slot)));
         let least = self.candidates.first().map_or(0.0, |best| LEAST_SCORE * best.0);
-        self.candidates.retain(|each| each.1.rule == SplitRule::Fractional || !(each.0 < least));
+        self.candidates
+            .retain(|each| each.1.rule == SplitRule::Fractional || each.0 >= least || least.is_nan());
         self.candidates.first().map(|best| best.1).ok_or_else(|| {
             let far = form.used_variables().find(|&slot| ranges[slot].width() > 1e15);
             far.map_or_else(|| Obstacle::Tiny(vaguest(domain)), Obstacle::Far)

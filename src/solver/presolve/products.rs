@@ -145,7 +145,10 @@ pub fn shifted_identities(graph: &mut Graph, defined: &[ExprId]) -> Vec<Statemen
             let one = graph.at(graph.span(id)).number(1.0);
             let [left, right] = factors.map(|factor| {
                 let sum = graph.as_sum(factor);
-                [sum.terms[0].clone(), (sum.constant.clone(), one)]
+                match &sum.terms[..] {
+                    [only] => [only.clone(), (sum.constant.clone(), one)],
+                    _ => [(Real::ONE, factor), (Real::ZERO, one)],
+                }
             });
             let mut terms = vec![(Real::double(-1.0), id)];
             for (first, a) in &left {

@@ -117,7 +117,12 @@ impl Propagator for Obbt {
                     self.matters[slot]
                 }
         };
-        let targets = &Vec::from_iter(targets.iter().copied().filter(|&slot| is_wanted(slot)));
+        // Unbounded linear variables matter too once they keep the relaxation's bound from being proved.
+        let is_open = |&j: &usize| !form.shape.nonlinear[j] && !domain.ranges[j].is_bounded();
+        let open = relaxation.lost_its_bound().then(|| form.used_variables().filter(is_open));
+        let targets =
+            targets.iter().copied().filter(|&slot| is_wanted(slot)).chain(open.into_iter().flatten());
+        let targets = &Vec::from_iter(targets);
         if targets.is_empty() {
             return Ok(());
         }

@@ -85,7 +85,7 @@ impl Relaxation {
         if is_changed {
             let moving = self.frame.iter().filter(|range| !range.is_point()).count();
             let most = if self.keeps_dense { MAX_LASTING_DENSE } else { lp::MAX_DENSE_COLUMNS };
-            self.lp.choose_method(!form.switches.dense || moving > most);
+            self.lp.choose_method(!form.switches.dense || self.shuns_dense || moving > most);
         }
         is_changed
     }
@@ -230,6 +230,16 @@ impl Relaxation {
             let row = |row: usize| basis.row(self.rows[row].key).unwrap_or_else(|| cut(row));
             self.lp.restore(|slot| basis.column(slot), row, is_ending);
         }
+    }
+
+    /// Changes to the sparse method if the dense one has failed, as it can with free columns, and says whether it did.
+    pub fn give_up_dense(&mut self) -> bool {
+        let has_failed = !self.solved && !self.lp.is_sparse() && !self.lp.ran_out_of_work();
+        if has_failed {
+            self.shuns_dense = true;
+            self.frame.clear();
+        }
+        has_failed
     }
 
     pub fn build(&mut self, form: &Formulation, domain: &Domain, start: Start, is_ending: &dyn Fn() -> bool) {

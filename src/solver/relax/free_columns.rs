@@ -25,7 +25,10 @@ pub fn find(form: &Formulation) -> Vec<FreeColumn> {
     let mut free = |variable: usize| {
         let row = |&user: &Slot| {
             let Step::Sum(_, terms) = tape.steps()[user as usize] else { return None };
-            let is_row = user != system.objective && form.shape.users(user as usize).is_empty();
+            // A row that is not defined everywhere limits its other variables, whatever this one does.
+            let is_row = user != system.objective
+                && form.shape.users(user as usize).is_empty()
+                && form.shape.total[user as usize];
             let weight = tape.terms(terms).iter().find(|term| is_row && term.1 as usize == variable)?.0;
             (!weight.contains(0.0)).then(|| (user, limits[user as usize], weight.mid()))
         };

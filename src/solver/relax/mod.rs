@@ -30,6 +30,7 @@ use lp::{Entry, Lp, Status};
 use model::event::Technique;
 use model::{Slot, Step};
 use rustc_hash::FxHashMap;
+use std::cmp::Ordering;
 
 /// With fewer nonconvex terms than this for each integer, most nodes differ in their bounds alone.
 const NONCONVEX_PER_CHOICE: f64 = 0.3;
@@ -144,6 +145,7 @@ pub struct Relaxation {
     is_lasting: bool,
     /// Most nodes differ in integers alone, so that a dense program too is worth keeping.
     keeps_dense: bool,
+    shuns_dense: bool,
     /// The slots' ranges that a lasting program was last set up for, and the slots whose cuts that replaced.
     ranges: Vec<Interval>,
     moved: Vec<bool>,
@@ -264,7 +266,8 @@ impl Relaxation {
 
     /// A term with no price is held by no cut yet, so nothing is known of what one would gain.
     fn pays(&self, slot: usize, error: f64) -> bool {
-        self.pulls[slot] == 0.0 || !(self.pulls[slot] * error < self.least_gain)
+        self.pulls[slot] == 0.0
+            || (self.pulls[slot] * error).partial_cmp(&self.least_gain) != Some(Ordering::Less)
     }
 
     fn read_values(&mut self, form: &Formulation) {

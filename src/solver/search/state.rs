@@ -27,8 +27,9 @@ const WORK_FOR_PROOF: u64 = 40_000_000;
 /// The least work that goes into the rest of the tree once a node is set aside with the gap open.
 const WORK_AFTER_STALL: u64 = 400_000_000;
 
-/// A dive goes on while its bound is within this share of the gap from the least.
-const PLUNGE: f64 = 0.5;
+/// A dive goes on while its bound is within this share of the gap from the least: after a fractional split,
+/// and after a spatial one.
+const PLUNGE: [f64; 2] = [0.5, 1e-3];
 
 /// Past this size of the open nodes, new ones are stored compactly.
 const CROWDED_BYTES: usize = 100 << 20;
@@ -431,7 +432,8 @@ impl<'a> State<'a> {
             _ if self.cutoff.is_infinite() && self.best.unproved.is_none() => {
                 split.rule != SplitRule::Unbounded
             }
-            SplitRule::Fractional => bound <= leading + PLUNGE * (self.cutoff - leading),
+            SplitRule::Fractional => bound <= leading + PLUNGE[0] * (self.cutoff - leading),
+            SplitRule::Violation => bound <= leading + PLUNGE[1] * (self.cutoff - leading),
             _ => false,
         };
         self.dived = if job.lane == Lane::Dive { self.dived + 1 } else { 0 };

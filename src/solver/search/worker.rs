@@ -233,6 +233,10 @@ impl<'a> Worker<'a> {
         relaxation.build(self.form, &self.domain, start, is_ending);
         let before = relaxation.work();
         let bound = relaxation.solve(self.form, &self.domain, host.cutoff(), rounds, is_ending);
+        let is_open = bound.is_ok_and(|bound| bound < host.cutoff());
+        if self.depth == 0 && is_open && !is_ending() && relaxation.give_up_dense() {
+            return self.relax(rounds, host);
+        }
         let work = relaxation.work() - before;
         self.usual_work = match self.depth {
             0 => self.usual_work.max(work / ROOT_TO_NODE),

@@ -6,7 +6,7 @@
 //! The cut is linear in each quantity, so it also holds between the corners.
 
 use super::accumulator::Accumulator;
-use super::pool::{Cut, Generator, Pool};
+use super::pool::{Cut, Generator, NEARLY_ORTHOGONAL, Pool};
 use super::shares::products_of_shares;
 use crate::presolve::Formulation;
 use crate::relax::{Cuts, Separator};
@@ -191,6 +191,10 @@ impl Cycles {
 }
 
 impl Generator for Cycles {
+    fn most_parallel(&self) -> f64 {
+        NEARLY_ORTHOGONAL
+    }
+
     fn generate(&mut self, cuts: &mut Cuts, values: &[f64]) -> Vec<Cut> {
         let (work_limit, mut found) = (self.work + WORK[usize::from(!cuts.is_root())], Vec::new());
         if !cuts.is_root() && self.failures >= PATIENCE {

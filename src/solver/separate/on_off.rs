@@ -139,11 +139,12 @@ impl Separator for OnOff {
             let (on, rest) = ((values[switch.binary as usize] - switch.off).abs(), switch.value.lo);
             // Where the binary is on, an ordinary tangent is the same cut.
             if (1e-6..1.0 - 1e-6).contains(&on) {
-                if self.cut(cuts, index, rest + (values[argument as usize] - rest) / on, values) == Some(true)
-                {
+                let is_cut = self.cut(cuts, index, rest + (values[argument as usize] - rest) / on, values)
+                    == Some(true);
+                if is_cut {
                     cuts.spare_tangent(slot);
-                    is_any = true;
                 }
+                is_any |= is_cut;
             }
         }
         is_any

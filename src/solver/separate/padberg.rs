@@ -4,7 +4,7 @@
 //! products of all pairs add up to at least `k s - k (k + 1) / 2`. The cut is linear in each quantity, so it also holds
 //! between the corners.
 
-use super::pool::{Cut, Generator, Pool};
+use super::pool::{Cut, Generator, NEARLY_ORTHOGONAL, Pool};
 use super::shares::products_of_shares;
 use crate::presolve::Formulation;
 use crate::relax::{Cuts, Separator};
@@ -97,6 +97,10 @@ impl Cliques {
 }
 
 impl Generator for Cliques {
+    fn most_parallel(&self) -> f64 {
+        NEARLY_ORTHOGONAL
+    }
+
     fn generate(&mut self, cuts: &mut Cuts, values: &[f64]) -> Vec<Cut> {
         let (work_limit, mut found) = (self.work + WORK[usize::from(!cuts.is_root())], Vec::new());
         let (is_due, mut seen) = (cuts.is_root() || self.failures < PATIENCE, FxHashSet::default());

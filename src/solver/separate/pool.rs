@@ -9,8 +9,9 @@ use model::{Slot, Sort};
 
 /// The least distance by which a cut must pass the solution.
 const LEAST_EFFICACY: f64 = 1e-4;
-/// Of two cuts with a greater cosine between them, only the better is added.
 const MOST_PARALLEL: f64 = 0.95;
+/// For families with so many cuts that a round does best with those that share few terms.
+pub const NEARLY_ORTHOGONAL: f64 = 0.2;
 /// The least share of a cut's length that an unbounded column's weight may be.
 const LEAST_OPEN_WEIGHT: f64 = 1e-7;
 const MOST_PER_ROUND: usize = 200;
@@ -56,6 +57,10 @@ pub trait Generator: dyn_clone::DynClone + Send {
     /// Cuts that remove the solution with these slot `values`. They must hold throughout the root's domain, so only
     /// at the root may they rest on the program's rows or the domain's ranges.
     fn generate(&mut self, cuts: &mut Cuts, values: &[f64]) -> Vec<Cut>;
+    /// Of two cuts with a greater cosine between them, only the better is added.
+    fn most_parallel(&self) -> f64 {
+        MOST_PARALLEL
+    }
     fn work(&self) -> u64;
 }
 
@@ -103,7 +108,7 @@ impl Pool {
     /// Takes the cuts in order, but for those that are nearly parallel to one taken before.
     fn choose(&mut self, ranked: impl Iterator<Item = usize>, slots: usize) -> Vec<usize> {
         self.weights.resize(slots, 0.0);
-        let mut chosen: Vec<usize> = Vec::new();
+        let (mut chosen, most_parallel) = (Vec::<usize>::new(), self.generator.most_parallel());
         for index in ranked {
             let Pooled { cut, length, .. } = &self.cuts[index];
             cut.terms.iter().for_each(|&(slot, weight)| self.weights[slot as usize] += weight.lo / length);
@@ -114,7 +119,7 @@ impl Pool {
                     other.terms.len() <= 2 * cut.terms.len() && cut.terms.len() <= 2 * other.terms.len();
                 self.work += 4 + if is_alike { 2 * other.terms.len() as u64 } else { 0 };
                 let part = |&(slot, weight): &(Slot, Interval)| weight.lo * self.weights[slot as usize];
-                is_alike && other.terms.iter().map(part).sum::<f64>() > MOST_PARALLEL * length
+                is_alike && other.terms.iter().map(part).sum::<f64>() > most_parallel * length
             };
             let is_new = !chosen.iter().any(is_parallel);
             cut.terms.iter().for_each(|&(slot, _)| self.weights[slot as usize] = 0.0);

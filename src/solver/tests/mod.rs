@@ -1,3 +1,4 @@
+mod enumerated;
 mod nodes;
 mod points;
 mod searches;

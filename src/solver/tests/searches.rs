@@ -61,8 +61,50 @@ fn solved(text: &str, nodes: u64) -> (f64, f64) {
 }
 
 #[test]
+fn convex_structure_closes_at_any_scale() {
+    let cases = [
+        ("var x in [1, 2]; var y in [1e-9, 1e-7]; minimize f: 1e-8 * x^2 / y + 1e8 * y - 2 * x;", 0.0),
+        (
+            "var x{1..5} in [-10, 10]; var t in [0, 1e-9]; maximize f: sum{i in 1..5} x[i]; c: sum{i in 1..5} x[i]^2 <= 1e18 * t^2;",
+            5f64.sqrt(),
+        ),
+        (
+            "var x{1..30} in [-1, 1]; var t in [0, 9]; minimize f: t; c: sum{i in 1..30} x[i]^2 <= t^2; d: sum{i in 1..30} x[i] = 3;",
+            0.3f64.sqrt(),
+        ),
+    ];
+    for (text, optimum) in cases {
+        let (lower, upper) = solved(text, 50);
+        assert!(lower <= optimum + 1e-12 && optimum - 1e-12 <= upper, "{text}: {lower} to {upper}");
+    }
+}
+
+#[test]
+fn a_dense_convex_quadratic_closes_at_the_root_even_if_its_data_leave_it_slightly_indefinite() {
+    for diagonal in ["0.5", "-1e-9"] {
+        let text = format!(
+            "var x{{1..60}} in [0, 1]; c: sum{{i in 1..60}} x[i] = 1; minimize f: sum{{i in 1..60}} x[i] / i
+            + sum{{i in 1..60, j in 1..60}} (1 + i * j / 3600 + if i = j then {diagonal}) * x[i] * x[j];"
+        );
+        solved(&text, 1);
+    }
+}
+
+#[test]
+fn a_slightly_indefinite_row_still_bounds_its_open_variables() {
+    let text = "var x{1..14} >= 0; maximize o: sum{i in 1..14} i * x[i];
+        c: sum{i in 1..14} x[i]^2 + sum{i in 1..14, j in i+1..14} (2 + 3e-5 * (i * j mod 3)) * x[i] * x[j] <= 1;";
+    let (lower, upper) = solved(text, 2000);
+    assert!(lower <= 14.0 && 14.0 <= upper, "{lower} to {upper}");
+}
+
+#[test]
 fn structure_closes_what_branching_alone_would_not() {
     let cases = [
+        (
+            "var x{1..6} in [0, 10]; var y; minimize f: sum{i in 1..6} (1 + i / 8) * x[i]; c: y = sqrt(sum{i in 1..6} x[i] - 8);",
+            9.0,
+        ),
         ("var x; minimize f: x^6 - 15*x^4 + 27*x^2 + 250;", 7.0),
         ("var x; var y; minimize f: 12*x^2 - 6.3*x^4 + x^6 - 6*x*y + 6*y^2;", 0.0),
         ("var x; var y; minimize f: 0.1*x + 0.1*y; a: 0.3*x + 0.1*y >= 1; b: 0.1*x + 0.3*y >= 1;", 0.5),

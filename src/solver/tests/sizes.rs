@@ -92,8 +92,8 @@ fn a_ray_does_not_rest_on_what_cancellation_has_left_or_on_a_row_with_a_curve() 
 
 #[test]
 fn a_size_that_switches_a_technique_off_is_told() {
-    let text = "var x{1..160} in [-1, 1];
-        minimize f: sum{i in 1..160} (x[i]^2 + sin(9 * x[i])) + sum{i in 2..160} x[i] * x[i-1];";
+    let text = "var x{1..310} in [-1, 1];
+        minimize f: sum{i in 1..310} (x[i]^2 + sin(9 * x[i])) + sum{i in 2..310} x[i] * x[i-1];";
     let mut notes = Vec::new();
     let mut observer = |event| notes.extend(if let Event::Note(note) = event { Some(note) } else { None });
     let report = solve_and_explain(
@@ -101,7 +101,7 @@ fn a_size_that_switches_a_technique_off_is_told() {
         &within(1),
         Link { observer: Some(&mut observer), ..Link::default() },
     );
-    let told = "writing a convex quadratic form as squares is off past 150 variables in it";
+    let told = "writing a convex quadratic form as squares is off past 300 variables in it";
     assert!(report.note.unwrap().contains(told) && notes.iter().any(|note| note == told), "{notes:?}");
 }
 

@@ -29,7 +29,7 @@ pub const ENTRY: Entry = Entry {
     bounds: true,
     stage: Stage::BeforeLp,
     ration: Ration::fixed(1.0),
-    kind: Kind::Propagator(Technique::Elimination, Elimination::detect),
+    kind: Kind::Propagator(Technique::Exact, Elimination::detect),
 };
 
 /// The most units in one table that is passed on, and the most memory, if the search's limit allows twice that.
@@ -45,6 +45,8 @@ const ORDERING_SHARE: f64 = 0.1;
 const MAX_ORDERS: usize = 50;
 /// No more are tried once one has needed a table of this many units.
 const HOPELESS_WIDTH: usize = 30;
+/// The most work in joining the units, and in one order: about 0.1 s.
+const MAX_ORDER_WORK: u64 = 100_000_000;
 const SWEEPS: usize = 4;
 
 struct Plan {
@@ -62,7 +64,7 @@ impl Plan {
         let limit = form.options.memory_limit.map_or(MAX_BYTES, |megabytes| 5e5 * megabytes as f64);
         let room = Some(limit.min(MAX_BYTES) - 8.0 * entries).filter(|&room| room > 0.0)?;
         let scopes = network.factors.iter().map(|factor| &factor.scope[..]);
-        let graph = Interactions::new(sizes.len(), scopes, MAX_WIDTH)?;
+        let graph = Interactions::new(sizes.len(), scopes, MAX_WIDTH, MAX_ORDER_WORK)?;
         let (mut best, mut rng, mut spent) = (None::<Order>, Rng::with_seed(0), 0.0);
         for _ in 0..MAX_ORDERS {
             let mut graph = graph.clone();
@@ -126,8 +128,13 @@ impl Propagator for Elimination {
 
     fn propagate(&mut self, cx: &mut Context, _: &mut Domain) -> Result<(), Reason> {
         if let Some(plan) = self.plan.lock().ok().and_then(|mut plan| plan.take()) {
-            let solution = plan.solve(cx.form, &|| cx.host.is_ending());
-            let (bound, point) = solution.unwrap_or((f64::NEG_INFINITY, Vec::new()));
+            let Some((bound, point)) = plan.solve(cx.form, &|| cx.host.is_ending()) else {
+                // The user may yet raise the limit that has cut it short.
+                if let Ok(mut place) = self.plan.lock() {
+                    *place = Some(plan);
+                }
+                return Ok(());
+            };
             if bound.is_finite() {
                 Finder::default().try_point(cx.form, &point, false, cx.host);
             }

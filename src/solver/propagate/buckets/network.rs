@@ -7,6 +7,8 @@ use model::{Slot, Step, Supports, Tape};
 
 /// A state is stored in a byte.
 const MAX_STATES: usize = 256;
+/// The most ranges in the states of all the units.
+const MAX_RANGES: usize = 500_000;
 /// A continuous variable counts as fixed if its range is within this share of its size.
 const NARROW: f64 = 1e-12;
 /// The work of evaluating one operand in intervals.
@@ -113,9 +115,10 @@ impl Network {
         let rows = system.rows.iter().filter(|row| row.statement.is_stated && row.slot as usize >= n);
         factors.extend(rows.map(|row| factor(row.slot, Role::Row(row.outer))));
 
-        let (mut units, mut unit_of) = (Vec::new(), vec![None; n]);
+        let (mut units, mut unit_of, mut room) = (Vec::new(), vec![None; n], MAX_RANGES);
         for variables in factors.iter().filter_map(|factor| exactly_one(form, ranges, factor)) {
             if variables.iter().all(|&j| unit_of[j as usize].is_none()) {
+                room = room.checked_sub(variables.len().pow(2))?;
                 let state = |&one: &u32| {
                     let value = |&j: &u32| {
                         Some(Interval::point(f64::from(j == one))).filter(|x| x.is_within(ranges[j as usize]))
@@ -129,7 +132,7 @@ impl Network {
         let mut is_at_ends = vec![false; n];
         for j in form.used_variables().filter(|&j| unit_of[j].is_none()).collect::<Vec<_>>() {
             let range = ranges[j];
-            let values = if is_fixed(range) {
+            let values: Vec<Interval> = if is_fixed(range) {
                 vec![range]
             } else if form.is_integer(j) {
                 (range.width() < MAX_STATES as f64 && range.magnitude() < 1e15).then_some(())?;
@@ -140,6 +143,7 @@ impl Network {
                 is_at_ends[j] = true;
                 range.is_bounded().then(|| vec![Interval::point(range.lo), Interval::point(range.hi)])?
             };
+            room = room.checked_sub(values.len())?;
             unit_of[j] = Some(units.len());
             units.push(Unit {
                 variables: vec![j as u32],

@@ -16,6 +16,7 @@ pub struct Interactions {
     /// By unit: the pairs of its neighbours that are not joined.
     fill: Vec<usize>,
     pub work: u64,
+    work_limit: u64,
 }
 
 pub struct Order {
@@ -26,19 +27,24 @@ pub struct Order {
 }
 
 impl Interactions {
-    /// `None` if every order would make a table of more than `width` units.
+    /// `None` if every order would make a table of more than `width` units. It and each order give up at `work_limit`.
     pub fn new<'a>(
         units: usize,
         scopes: impl Iterator<Item = &'a [usize]> + Clone,
         width: usize,
+        work_limit: u64,
     ) -> Option<Self> {
         let mut pairs = FxHashSet::default();
         for scope in scopes {
             (scope.len() <= width + 1 && pairs.len() <= width * units).then_some(())?;
             scope.iter().enumerate().for_each(|(k, &a)| pairs.extend(scope[..k].iter().map(|&b| (a, b))));
         }
-        let mut graph = Self { neighbours: vec![FxHashSet::default(); units], fill: vec![0; units], work: 0 };
-        pairs.into_iter().for_each(|(a, b)| graph.join(a, b, &mut Vec::new()));
+        let mut graph =
+            Self { neighbours: vec![FxHashSet::default(); units], fill: vec![0; units], work: 0, work_limit };
+        for (a, b) in pairs {
+            graph.join(a, b, &mut Vec::new());
+            (graph.work <= work_limit).then_some(())?;
+        }
         Some(graph)
     }
 
@@ -67,7 +73,7 @@ impl Interactions {
             }
             let scope = Vec::from_iter(self.neighbours[unit].iter().copied());
             let entries: f64 = scope.iter().map(|&other| sizes[other] as f64).product();
-            (entries <= most_entries).then_some(())?;
+            (entries <= most_entries && self.work <= self.work_limit).then_some(())?;
             let mut changed = scope.clone();
             for (k, &a) in scope.iter().enumerate() {
                 for &b in &scope[..k] {
