@@ -31,6 +31,7 @@ switches! {
     probing: true, "strong branching: a look at both children of the best few splits";
     coefficients: true, "tightening the weights of integers in inequalities, such as big-M constants";
     columns: true, "leaving out of the LP the rows that a free variable with no cost can always meet";
+    aggregation: true, "writing a variable in the LP in terms of another, by an equation in the two";
     substitution: true, "putting the definition of an objective variable into the objective";
     logs: true, "opening logarithms of products";
     squares: true, "writing convex quadratic forms as sums of squares";

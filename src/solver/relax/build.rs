@@ -32,16 +32,9 @@ pub struct Start<'a> {
 }
 
 impl Relaxation {
-    pub(super) fn column(&self, domain: &Domain, slot: usize) -> Interval {
-        if self.layout.has_column(slot) && domain.live[slot] { domain.ranges[slot] } else { Interval::ZERO }
-    }
-
     /// Starts a program with the constraints.
-    fn reset(&mut self, form: &Formulation, domain: &Domain) {
-        let mut lp = std::mem::take(&mut self.lp);
-        let range = |slot: usize| if self.is_lasting { self.frame[slot] } else { self.column(domain, slot) };
-        lp.reset((0..self.frame.len()).map(range));
-        self.lp = lp;
+    fn reset(&mut self, form: &Formulation) {
+        self.lp.reset(if self.is_lasting { &self.frame } else { &self.columns }.iter().copied());
         self.rows.clear();
         self.cut_rows.clear();
         self.guide.clear();
@@ -67,16 +60,15 @@ impl Relaxation {
     }
 
     /// Makes the frame hold the domain, and says whether that changed it.
-    fn reframe(&mut self, form: &Formulation, domain: &Domain, is_root: bool) -> bool {
+    fn reframe(&mut self, form: &Formulation, is_root: bool) -> bool {
         let slots = 0..self.layout.roles.len();
-        let has_shrunk =
-            |&slot: &usize| SHRINKAGE * self.column(domain, slot).width() < self.frame[slot].width();
+        let has_shrunk = |&slot: &usize| SHRINKAGE * self.columns[slot].width() < self.frame[slot].width();
         let is_loose = || slots.clone().filter(has_shrunk).count() as f64 > SHRUNK_SHARE * slots.len() as f64;
         let is_fresh = self.frame.is_empty() || is_root && (!self.lp.is_sparse() || is_loose());
         self.frame.resize(slots.len(), Interval::ZERO);
         let mut is_changed = is_fresh;
         for slot in slots {
-            let range = self.column(domain, slot);
+            let range = self.columns[slot];
             if is_fresh || !range.is_within(self.frame[slot]) {
                 self.frame[slot] = if is_fresh { range } else { range.hull(self.frame[slot]) };
                 is_changed = true;
@@ -113,8 +105,7 @@ impl Relaxation {
     fn find_moved(&mut self, form: &Formulation, domain: &Domain) {
         let steps = form.bounding.tape.steps();
         self.moved.fill(false);
-        for (slot, step) in steps.iter().enumerate().filter(|each| self.layout.roles[each.0] != Role::Hidden)
-        {
+        for (slot, step) in steps.iter().enumerate().filter(|each| self.layout.is_written(each.0)) {
             let has_woken = self.live[slot] != domain.live[slot];
             let has_changed = has_woken || self.ranges[slot] != domain.ranges[slot];
             if !(has_changed || self.layout.is_inlined(slot) && self.moved[slot]) {
@@ -193,6 +184,7 @@ impl Relaxation {
                 self.entries.clear();
                 self.entries.extend(tape.terms(terms).iter().map(|&(weight, term)| (term, weight)));
                 self.entries.push((key.slot, -Interval::ONE));
+                let constant = constant + self.layout.aliases.substitute(&mut self.entries);
                 self.add_entries(key, -constant);
             }
             _ if self.layout.roles[slot] == Role::Separated => {}
@@ -248,7 +240,8 @@ impl Relaxation {
         self.lasts.clear();
         self.lasts
             .extend(self.separators.iter_mut().map(|separator| separator.prepare(domain, start.is_root)));
-        let is_reframed = self.reframe(form, domain, start.is_root);
+        self.layout.write_columns(domain, &mut self.columns);
+        let is_reframed = self.reframe(form, start.is_root);
         let is_lasting = self.lp.is_sparse()
             || self.keeps_dense && self.is_like_frame(domain) && !self.is_tiny(form, domain);
         let is_kept = std::mem::replace(&mut self.is_lasting, is_lasting) && is_lasting && !is_reframed;
@@ -256,15 +249,13 @@ impl Relaxation {
             self.find_moved(form, domain);
             self.remove_stale_rows(form, start.basis);
         } else {
-            self.reset(form, domain);
+            self.reset(form);
         }
         self.live.clear();
-        self.live.extend(
-            domain.live.iter().zip(&self.layout.roles).map(|(&live, &role)| live && role != Role::Hidden),
-        );
+        self.live.extend((0..slots).map(|slot| domain.live[slot] && self.layout.is_written(slot)));
         if is_lasting {
             self.ranges.clone_from(&domain.ranges);
-            (0..slots).for_each(|slot| self.lp.set_range(slot, self.column(domain, slot)));
+            (0..slots).for_each(|slot| self.lp.set_range(slot, self.columns[slot]));
             self.work += 20 * (slots + self.rows.len()) as u64;
         }
         for slot in form.variables()..slots {

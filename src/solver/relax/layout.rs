@@ -1,7 +1,9 @@
 //! How each slot enters the program, which is settled once for the whole search.
 
+use super::aliases::Aliases;
 use super::free_columns::{self, FreeColumn};
 use super::sides::{Sides, convex_sides, needed_sides};
+use crate::domain::Domain;
 use crate::presolve::Formulation;
 use arith::Interval;
 use model::{Slot, Step};
@@ -22,6 +24,8 @@ pub enum Role {
     Linear,
     /// A sum that is written out wherever it is used.
     Inlined,
+    /// A variable that is written in terms of another, or the equation that says how.
+    Aggregated,
     /// A function of one slot, convex on each side that is needed, so that its cuts hold in every node.
     Convex,
     /// A separator's tangents are all that it needs.
@@ -40,6 +44,7 @@ pub struct Layout {
     pub convex: Vec<Sides>,
     pub nonconvex_terms: usize,
     pub free_columns: Vec<FreeColumn>,
+    pub aliases: Aliases,
 }
 
 impl Layout {
@@ -92,8 +97,12 @@ impl Layout {
                 _ => tape.operands(slot).for_each(|operand| is_used[operand] = true),
             }
         }
+        let aliases =
+            if form.switches.aggregation { Aliases::find(form, root, &is_used) } else { Aliases::default() };
+        let gone = aliases.iter().map(|each| each.0).chain(aliases.rows.iter().map(|&slot| slot as usize));
+        gone.for_each(|slot| roles[slot] = Role::Aggregated);
         let nonconvex_terms = roles.iter().filter(|&&role| role == Role::Nonconvex).count();
-        Self { roles, sides, convex, nonconvex_terms, free_columns }
+        Self { roles, sides, convex, nonconvex_terms, free_columns, aliases }
     }
 
     #[inline]
@@ -103,6 +112,27 @@ impl Layout {
 
     #[inline]
     pub fn has_column(&self, slot: usize) -> bool {
-        !matches!(self.roles[slot], Role::Inlined | Role::Hidden)
+        !matches!(self.roles[slot], Role::Inlined | Role::Hidden | Role::Aggregated)
+    }
+
+    /// Whether a cut may name the slot, where it is live.
+    #[inline]
+    pub fn is_written(&self, slot: usize) -> bool {
+        self.has_column(slot) || self.is_inlined(slot) || self.aliases.of(slot).is_some()
+    }
+
+    /// Each column's range in `domain`. A slot with no column has zero.
+    pub fn write_columns(&self, domain: &Domain, columns: &mut Vec<Interval>) {
+        let column = |slot: usize| {
+            if self.has_column(slot) && domain.live[slot] { domain.ranges[slot] } else { Interval::ZERO }
+        };
+        columns.clear();
+        columns.extend((0..self.roles.len()).map(column));
+        // FBBT does not pass small changes on.
+        for (variable, alias) in self.aliases.iter() {
+            let column = &mut columns[alias.of as usize];
+            let both = column.solve_product(alias.factor, domain.ranges[variable] - alias.offset);
+            *column = if both.is_empty() { *column } else { both };
+        }
     }
 }

@@ -24,7 +24,7 @@ impl Relaxation {
     pub fn ranges_below(&self, cutoff: f64) -> impl Iterator<Item = (usize, Interval)> {
         let room = (Interval::at_most(self.ceiling(cutoff)) - Interval::at_least(self.bound)).hi;
         let columns = (0..self.layout.roles.len())
-            .filter(move |&slot| !self.layout.is_inlined(slot) && self.live[slot] && room.is_finite());
+            .filter(move |&slot| self.layout.has_column(slot) && self.live[slot] && room.is_finite());
         columns.map(move |slot| (slot, self.lp.range_within(slot, room.max(0.0))))
     }
 
@@ -58,7 +58,7 @@ impl Relaxation {
 
     /// Lets later bounds rely on a slot's narrower range.
     pub fn narrow(&mut self, slot: usize, range: Interval) {
-        if !self.layout.is_inlined(slot) {
+        if self.layout.has_column(slot) {
             self.lp.narrow(slot, range);
         }
     }
@@ -68,9 +68,11 @@ impl Relaxation {
         match form.bounding.tape.steps()[slot] {
             Step::Sum(constant, terms) if self.layout.is_inlined(slot) => {
                 let terms = form.bounding.tape.terms(terms).iter();
-                terms.fold(constant.lo, |sum, &(weight, term)| sum + weight.lo * self.lp.value(term as usize))
+                terms.fold(constant.lo, |sum, &(weight, term)| {
+                    sum + weight.lo * self.column_value(term as usize)
+                })
             }
-            _ => self.lp.value(slot),
+            _ => self.column_value(slot),
         }
     }
 }

@@ -10,6 +10,7 @@ use fastrand::Rng;
 use model::event::Options;
 use model::{Model, filled, random};
 
+const ALIASES: usize = 12;
 const MOST_NODES: usize = 200;
 
 fn line(rng: &mut Rng, terms: usize, binaries: usize) -> String {
@@ -17,14 +18,17 @@ fn line(rng: &mut Rng, terms: usize, binaries: usize) -> String {
     Vec::from_iter((0..terms).map(term)).join(" + ")
 }
 
-/// `s` is a free column, which is ample at 99.
+/// `s` is a free column, which is ample at 99, and each `z` is an alias.
 fn text(rng: &mut Rng, binaries: usize) -> String {
     let curve = ["x^2", "exp(x / 2 - y)", "sqrt(x^2 + y^2 + 1)", "x^2 / (y + 1)", "x * y", "-sqrt(x * y)"]
         [rng.usize(..6)];
     let mut text = format!(
         "var b{{1..{binaries}}} binary; var x in [0, 2]; var y in [0, 2]; var s >= 0;
-        minimize f: {curve} + (x + y - 3)^2 - ({}); on: x <= 50 * b[1]; off: y <= 1 + 30 * (1 - b[2]);
+        var z{{1..{ALIASES}}} in [-0.75, 2]; first: z[1] = x - 1; chain{{k in 2..{ALIASES}}}: z[k] = 0.125 - z[k-1];
+        minimize f: {curve} + (x + y - 3)^2 + {} * z[{}] * b[5] - ({}); on: x <= 50 * b[1]; off: y <= 1 + 30 * (1 - b[2]);
         spare: s >= x^2 - {}; also: s + y >= 1; both: b[3] + x >= 1; either: x + b[4] - b[3] >= 0.5;",
+        rng.i8(-3..4),
+        rng.usize(1..=ALIASES),
         line(rng, 2 * binaries, binaries),
         line(rng, 2, binaries)
     );
@@ -74,18 +78,21 @@ fn count_nodes(model: &Model, points: &[&[f64]], cutoff: f64, without: &[&str], 
     nodes
 }
 
-const TECHNIQUES: [&str; 7] =
-    ["conflicts", "binaries", "coefficients", "columns", "implications", "probing", "dense"];
+const TECHNIQUES: [&str; 8] =
+    ["conflicts", "binaries", "coefficients", "columns", "aggregation", "implications", "probing", "dense"];
 
 /// Checks the trees of random models with all the techniques, with none, and with each of those that are `wanted`
 /// alone, which must change some tree.
 fn check(wanted: &[&str], binaries: usize, places: &[[f64; 2]], seeds: u64) {
+    let aliases =
+        |x: f64| Vec::from_iter(std::iter::successors(Some(x - 1.0), |z| Some(0.125 - z)).take(ALIASES));
     let choices =
         (0..1 << binaries).map(|code: u32| Vec::from_iter((0..binaries).map(|j| f64::from(code >> j & 1))));
-    let grid =
-        choices.flat_map(|choice| places.iter().map(move |place| [&choice[..], place, &[99.0]].concat()));
+    let grid = choices.flat_map(|choice| {
+        places.iter().map(move |place| [&choice[..], place, &[99.0], &aliases(place[0])].concat())
+    });
     // The first point only stands in for the one that a random model is built around.
-    let grid = Vec::from_iter(std::iter::once(vec![0.0; binaries + 3]).chain(grid));
+    let grid = Vec::from_iter(std::iter::once(vec![0.0; binaries + 3 + ALIASES]).chain(grid));
     let mut changed = vec![0; wanted.len()];
     for seed in random::seeds(seeds) {
         let text = text(&mut Rng::with_seed(seed), binaries);
