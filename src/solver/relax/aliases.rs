@@ -7,7 +7,7 @@ use model::{Slot, Step};
 
 /// It is not worth doing for fewer than so many, or than this share of the variables.
 const LEAST: (usize, f64) = (10, 0.03);
-/// A weight must lie within this factor of 1.
+/// A weight must lie within this factor of 1, and an offset within it of the variable's size.
 const MOST_FACTOR: f64 = 1e3;
 
 /// At every feasible point, a variable is `factor * of + offset` for some numbers in the intervals.
@@ -71,7 +71,9 @@ impl Aliases {
                 sides.map(|(weight, alias)| (alias.of, weight * alias.factor));
             let alias = Alias { of: stays, factor: -other / own, offset: rest / own };
             let is_tame = alias.factor.abs().is_within(Interval::new(MOST_FACTOR.recip(), MOST_FACTOR));
-            if goes != stays && !own.contains(0.0) && is_tame && alias.offset.is_bounded() {
+            // A far offset's rounding would be more than branching could ever remove.
+            let is_near = alias.offset.magnitude() <= MOST_FACTOR * root[goes as usize].magnitude();
+            if goes != stays && !own.contains(0.0) && is_tame && is_near {
                 found.by_variable[goes as usize] = Some(alias);
                 sizes[stays as usize] += sizes[goes as usize];
                 found.rows.push(row.slot);
@@ -95,6 +97,11 @@ impl Aliases {
     #[inline]
     pub fn of(&self, slot: usize) -> Option<Alias> {
         *self.by_variable.get(slot)?
+    }
+
+    /// The column that stands for a slot.
+    pub fn column(&self, slot: usize) -> usize {
+        self.of(slot).map_or(slot, |alias| alias.of as usize)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (usize, Alias)> + '_ {

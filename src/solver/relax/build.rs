@@ -83,18 +83,19 @@ impl Relaxation {
     }
 
     /// Whether recent nodes have left most of the frame's columns free. A fresh program does without the others.
-    fn is_like_frame(&mut self, domain: &Domain) -> bool {
+    fn is_like_frame(&mut self) -> bool {
         let moving = (0..self.frame.len()).filter(|&slot| !self.frame[slot].is_point());
         let (all, free) = moving
-            .fold((1, 1), |(all, free), slot| (all + 1, free + i32::from(!domain.ranges[slot].is_point())));
+            .fold((1, 1), |(all, free), slot| (all + 1, free + i32::from(!self.columns[slot].is_point())));
         self.free_share += FREE_MEMORY * (f64::from(free) / f64::from(all) - self.free_share);
         self.free_share > LEAST_FREE
     }
 
     /// Whether the frame's scale would lose a nonlinear term's operand within the simplex method's tolerance.
-    fn is_tiny(&self, form: &Formulation, domain: &Domain) -> bool {
+    fn is_tiny(&self, form: &Formulation) -> bool {
         form.shape.nonlinear_variables().iter().any(|&slot| {
-            let (range, frame) = (domain.ranges[slot], self.frame[slot]);
+            let column = self.layout.aliases.column(slot);
+            let (range, frame) = (self.columns[column], self.frame[column]);
             let scale = frame.width().min(100.0 * frame.clamp(0.0).abs().max(1.0));
             range.width() < TINY * scale && range.width() > 1e-12 * scale
         })
@@ -242,8 +243,8 @@ impl Relaxation {
             .extend(self.separators.iter_mut().map(|separator| separator.prepare(domain, start.is_root)));
         self.layout.write_columns(domain, &mut self.columns);
         let is_reframed = self.reframe(form, start.is_root);
-        let is_lasting = self.lp.is_sparse()
-            || self.keeps_dense && self.is_like_frame(domain) && !self.is_tiny(form, domain);
+        let is_lasting =
+            self.lp.is_sparse() || self.keeps_dense && self.is_like_frame() && !self.is_tiny(form);
         let is_kept = std::mem::replace(&mut self.is_lasting, is_lasting) && is_lasting && !is_reframed;
         if is_kept {
             self.find_moved(form, domain);

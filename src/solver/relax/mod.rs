@@ -338,7 +338,7 @@ impl Relaxation {
                 break;
             }
             self.solved = true;
-            self.read_values(form);
+            self.read_values(form, domain);
             self.read_duals(form);
             let distance = if cutoff.is_finite() { cutoff - best } else { 0.01 * best.abs() };
             stalls = if gain > STALL[usize::from(!self.is_root)] * distance { 0 } else { stalls + 1 };

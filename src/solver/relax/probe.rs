@@ -31,7 +31,7 @@ impl Relaxation {
         self.layout.write_columns(domain, &mut self.columns);
         // A slot that has woken has no part in the program.
         for slot in changed.iter().map(|&slot| slot as usize).filter(|&slot| self.live[slot]) {
-            let column = self.layout.aliases.of(slot).map_or(slot, |alias| alias.of as usize);
+            let column = self.layout.aliases.column(slot);
             self.lp.set_range(column, self.columns[column]);
             let is_nonconvex = |&&user: &&Slot| self.layout.roles[user as usize] == Role::Nonconvex;
             terms.extend(form.shape.users(slot).iter().filter(is_nonconvex));

@@ -16,13 +16,13 @@ impl Relaxation {
             .map_or_else(|| self.lp.value(slot), |alias| alias.value(self.lp.value(alias.of as usize)))
     }
 
-    pub(super) fn read_values(&mut self, form: &Formulation) {
+    pub(super) fn read_values(&mut self, form: &Formulation, domain: &Domain) {
         self.values.clear();
         for slot in 0..self.layout.roles.len() {
-            let value = if !self.layout.has_column(slot) && slot >= form.variables() {
-                form.bounding.tape.apply(slot, &self.values)
-            } else {
-                self.column_value(slot)
+            let value = match self.layout.has_column(slot) {
+                true => self.lp.value(slot),
+                false if slot < form.variables() => domain.ranges[slot].clamp(self.column_value(slot)),
+                false => form.bounding.tape.apply(slot, &self.values),
             };
             self.values.push(value);
         }

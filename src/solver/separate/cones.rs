@@ -181,9 +181,8 @@ impl Cones {
 impl Separator for Cones {
     fn convex_terms(&self) -> Vec<Convex> {
         let convex = |&Cone { slot, ref shape }: &Cone| match *shape {
-            Shape::Entropy { .. } => None,
+            Shape::Entropy { .. } | Shape::Mean { .. } => None,
             Shape::SquareOver { x, s } => Some(Convex { slot, sign: 1.0, leaves: vec![x, s] }),
-            Shape::Mean { x, s } => Some(Convex { slot, sign: -1.0, leaves: vec![x, s] }),
             Shape::Norm { ref entries, .. } => {
                 Some(Convex { slot, sign: 1.0, leaves: entries.iter().map(|entry| entry.0).collect() })
             }

@@ -19,7 +19,7 @@ fn line(rng: &mut Rng, terms: usize, binaries: usize) -> String {
 }
 
 /// `s` is a free column, which is ample at 99, and each `z` is an alias.
-fn text(rng: &mut Rng, binaries: usize) -> String {
+fn mixed(rng: &mut Rng, binaries: usize) -> String {
     let curve = ["x^2", "exp(x / 2 - y)", "sqrt(x^2 + y^2 + 1)", "x^2 / (y + 1)", "x * y", "-sqrt(x * y)"]
         [rng.usize(..6)];
     let mut text = format!(
@@ -41,6 +41,15 @@ fn text(rng: &mut Rng, binaries: usize) -> String {
         );
     }
     text
+}
+
+fn knapsacks(rng: &mut Rng, binaries: usize) -> String {
+    let mut line =
+        || Vec::from_iter((1..=binaries).map(|j| format!("{} * b[{j}]", rng.u8(10..40)))).join(" + ");
+    let [gain, weight, volume, worth] = [(); 4].map(|()| line());
+    format!(
+        "var b{{1..{binaries}}} binary; maximize f: {gain}; c: {weight} <= 150; d: {volume} <= 150; e: {worth} >= 140;"
+    )
 }
 
 /// The nodes that the tree takes, up to a limit. It fails if one of the `points` is lost.
@@ -82,17 +91,19 @@ const TECHNIQUES: [&str; 8] =
     ["conflicts", "binaries", "coefficients", "columns", "aggregation", "implications", "probing", "dense"];
 
 /// Checks the trees of random models with all the techniques, with none, and with each of those that are `wanted`
-/// alone, which must change some tree.
-fn check(wanted: &[&str], binaries: usize, places: &[[f64; 2]], seeds: u64) {
-    let aliases =
-        |x: f64| Vec::from_iter(std::iter::successors(Some(x - 1.0), |z| Some(0.125 - z)).take(ALIASES));
+/// alone, which must change some tree. The other variables take each of the `rests` of a point.
+fn check(
+    wanted: &[&str],
+    binaries: usize,
+    rests: &[Vec<f64>],
+    seeds: u64,
+    text: fn(&mut Rng, usize) -> String,
+) {
     let choices =
         (0..1 << binaries).map(|code: u32| Vec::from_iter((0..binaries).map(|j| f64::from(code >> j & 1))));
-    let grid = choices.flat_map(|choice| {
-        places.iter().map(move |place| [&choice[..], place, &[99.0], &aliases(place[0])].concat())
-    });
+    let grid = choices.flat_map(|choice| rests.iter().map(move |rest| [&choice[..], rest].concat()));
     // The first point only stands in for the one that a random model is built around.
-    let grid = Vec::from_iter(std::iter::once(vec![0.0; binaries + 3 + ALIASES]).chain(grid));
+    let grid = Vec::from_iter(std::iter::once(vec![0.0; binaries + rests[0].len()]).chain(grid));
     let mut changed = vec![0; wanted.len()];
     for seed in random::seeds(seeds) {
         let text = text(&mut Rng::with_seed(seed), binaries);
@@ -118,10 +129,15 @@ fn check(wanted: &[&str], binaries: usize, places: &[[f64; 2]], seeds: u64) {
 
 #[test]
 fn presolve_probing_and_lasting_programs_lose_no_point_below_the_cutoff() {
-    check(&TECHNIQUES[1..], 8, &Vec::from_iter((0..9).map(|code| [code % 3, code / 3].map(f64::from))), 60);
+    let rest = |code: u8| {
+        let [x, y] = [code % 3, code / 3].map(f64::from);
+        let aliases = std::iter::successors(Some(x - 1.0), |z| Some(0.125 - z));
+        [x, y, 99.0].into_iter().chain(aliases.take(ALIASES)).collect()
+    };
+    check(&TECHNIQUES[1..], 8, &Vec::from_iter((0..9).map(rest)), 60, mixed);
 }
 
 #[test]
 fn conflicts_lose_no_point_below_the_cutoff() {
-    check(&TECHNIQUES[..1], 13, &[[1.0, 1.0], [0.0, 1.0]], 40);
+    check(&TECHNIQUES[..1], 13, &[Vec::new()], 20, knapsacks);
 }

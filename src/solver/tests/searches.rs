@@ -91,6 +91,13 @@ fn a_dense_convex_quadratic_closes_at_the_root_even_if_its_data_leave_it_slightl
 }
 
 #[test]
+fn a_variable_is_not_written_in_terms_of_one_that_is_far_larger() {
+    let text = "var x{1..10} in [0, 1]; var y{1..10}; c: sum{i in 1..10} x[i] <= 2; e{i in 1..10}: y[i] - x[i] = 1e9;
+        minimize f: sum{i in 1..10} (exp(x[i]) - (1 + i / 10) * x[i]) + 0.1 * x[1] * x[2]; d: sum{i in 1..10} y[i] <= 1e10 + 7;";
+    solved(text, 50);
+}
+
+#[test]
 fn a_slightly_indefinite_row_still_bounds_its_open_variables() {
     let text = "var x{1..14} >= 0; maximize o: sum{i in 1..14} i * x[i];
         c: sum{i in 1..14} x[i]^2 + sum{i in 1..14, j in i+1..14} (2 + 3e-5 * (i * j mod 3)) * x[i] * x[j] <= 1;";
