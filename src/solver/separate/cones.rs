@@ -16,6 +16,7 @@ pub const ENTRY: Entry = Entry::separator(
 );
 
 const ONE: Interval = Interval::ONE;
+const SHORT_NORM: usize = 3;
 
 #[derive(Clone, Debug)]
 struct Cone {
@@ -183,6 +184,8 @@ impl Separator for Cones {
         let convex = |&Cone { slot, ref shape }: &Cone| match *shape {
             Shape::Entropy { .. } | Shape::Mean { .. } => None,
             Shape::SquareOver { x, s } => Some(Convex { slot, sign: 1.0, leaves: vec![x, s] }),
+            // The tangents of each square close in on a long norm far sooner than its own.
+            Shape::Norm { ref entries, .. } if entries.len() > SHORT_NORM => None,
             Shape::Norm { ref entries, .. } => {
                 Some(Convex { slot, sign: 1.0, leaves: entries.iter().map(|entry| entry.0).collect() })
             }

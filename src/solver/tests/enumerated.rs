@@ -24,7 +24,7 @@ fn mixed(rng: &mut Rng, binaries: usize) -> String {
         [rng.usize(..6)];
     let mut text = format!(
         "var b{{1..{binaries}}} binary; var x in [0, 2]; var y in [0, 2]; var s >= 0;
-        var z{{1..{ALIASES}}} in [-0.75, 2]; first: z[1] = x - 1; chain{{k in 2..{ALIASES}}}: z[k] = 0.125 - z[k-1];
+        var z{{1..{ALIASES}}} in [-0.9, 2]; first: z[1] = x - 1; chain{{k in 2..{ALIASES}}}: z[k] = 0.125 - z[k-1];
         minimize f: {curve} + (x + y - 3)^2 + {} * z[{}] * b[5] - ({}); on: x <= 50 * b[1]; off: y <= 1 + 30 * (1 - b[2]);
         spare: s >= x^2 - {}; also: s + y >= 1; both: b[3] + x >= 1; either: x + b[4] - b[3] >= 0.5;",
         rng.i8(-3..4),
@@ -71,7 +71,10 @@ fn count_nodes(model: &Model, points: &[&[f64]], cutoff: f64, without: &[&str], 
         let is_kept =
             |point: &&[f64]| worker.ranges().iter().zip(*point).all(|(range, &x)| range.contains(x));
         let is_discarded = matches!(outcome.verdict, Verdict::Discarded(_));
-        assert!(points.iter().all(|point| !is_discarded && is_kept(point)), "{context}: {points:?}");
+        assert!(
+            points.iter().all(|point| !is_discarded && is_kept(point)),
+            "{context}: {points:?} without {without:?}"
+        );
         let Verdict::Split(split, inherited) = outcome.verdict else { continue };
         for is_upper in [false, true].into_iter().filter(|_| form.shape.is_integer[split.slot as usize]) {
             let is_within = |point: &&[f64]| {
@@ -129,12 +132,13 @@ fn check(
 
 #[test]
 fn presolve_probing_and_lasting_programs_lose_no_point_below_the_cutoff() {
+    // The aliases' bounds leave `x` no room at 0.
     let rest = |code: u8| {
         let [x, y] = [code % 3, code / 3].map(f64::from);
         let aliases = std::iter::successors(Some(x - 1.0), |z| Some(0.125 - z));
         [x, y, 99.0].into_iter().chain(aliases.take(ALIASES)).collect()
     };
-    check(&TECHNIQUES[1..], 8, &Vec::from_iter((0..9).map(rest)), 60, mixed);
+    check(&TECHNIQUES[1..], 8, &Vec::from_iter((0..9).filter(|code| code % 3 > 0).map(rest)), 60, mixed);
 }
 
 #[test]

@@ -109,6 +109,10 @@ fn a_slightly_indefinite_row_still_bounds_its_open_variables() {
 fn structure_closes_what_branching_alone_would_not() {
     let cases = [
         (
+            "var x{1..20} integer in [0, 5]; minimize f: -sum{i in 1..20} x[i]; c: sqrt(sum{i in 1..20} x[i]^2) <= 7.1;",
+            -30.0,
+        ),
+        (
             "var x{1..6} in [0, 10]; var y; minimize f: sum{i in 1..6} (1 + i / 8) * x[i]; c: y = sqrt(sum{i in 1..6} x[i] - 8);",
             9.0,
         ),
